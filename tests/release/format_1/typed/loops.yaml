@@ -1,0 +1,2 @@
+closed_loop: [[tip_a, tip_b]]
+type: [3d]

@@ -1,0 +1,3 @@
+extends: arm.yaml
+forces:
+  end: {type: stop, joint: O, upper: 100 deg}
