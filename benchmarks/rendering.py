@@ -16,14 +16,14 @@ import numpy as np
 from PIL import Image
 
 import oloid
-from oloid.visual import marks
-from oloid.visual.footage import Setting, film, set_up, survey_times
-from oloid.visual.framing import shot_of, view_angle, viewpoint_of
-from oloid.visual.opengl import open_plotter
-from oloid.visual.scene import Scene
-from oloid.visual.scene_file import find_scene
-from oloid.visual.stage import polydata
-from oloid.visual.studio import Studio
+from oloid.visual.geometry import marks
+from oloid.visual.render.offscreen import OffscreenRenderer
+from oloid.visual.render.opengl import open_plotter
+from oloid.visual.render.scene_actors import polydata
+from oloid.visual.scenes.camera import shot_of, view_angle, viewpoint_of
+from oloid.visual.scenes.lookup import find_scene
+from oloid.visual.scenes.sampled_run import Setting, sample_run, set_up, survey_times
+from oloid.visual.scenes.scene import Scene
 
 SCENES = ("tumbling-machine", "spherical-crank")
 # Bare pyvista's settings: its multisampling, and how many times larger it draws than the picture.
@@ -72,8 +72,8 @@ def oloid_frames(
     scene: Scene, setting: Setting, rows: oloid.Result, size: tuple[int, int], times: np.ndarray
 ) -> Iterator[object]:
     """With its edges, arrows, charts and captions."""
-    with closing(Studio(scene, setting, film(rows, scene.arrows), rows, size)) as studio:
-        yield from studio.pictures(rows, times)
+    with closing(OffscreenRenderer(scene, setting, sample_run(rows, scene.arrows), rows, size)) as renderer:
+        yield from renderer.pictures(rows, times)
 
 
 def frame_seconds(frames: Iterator[object]) -> float:
@@ -89,7 +89,7 @@ def frame_table(count: int, size: tuple[int, int]) -> None:
         scene = find_scene(name)
         result = oloid.simulate(scene.model)
         rows = result.at(survey_times(result, 0, result.time[-1]))
-        setting = set_up(scene, film(rows, scene.arrows))
+        setting = set_up(scene, sample_run(rows, scene.arrows))
         times = np.linspace(0, result.time[-1], count)
         own = frame_seconds(oloid_frames(scene, setting, rows, size, times))
         bare = [

@@ -20,10 +20,11 @@ OLOID = str(Path(sysconfig.get_path("scripts"), "oloid"))
 COMMANDS = ("--help", "run four-bar", "run tumbling-machine")
 EVERY_KERNEL = """
 import importlib, pkgutil, oloid.kernels
-from oloid.kernels.runtime.stages import Stage, link
-names = [f"oloid.kernels.{module.name}" for module in pkgutil.iter_modules(oloid.kernels.__path__)]
+from oloid.kernels.runtime.decorators import link
+from oloid.kernels.runtime.kernel import Kernel
+names = [module.name for module in pkgutil.walk_packages(oloid.kernels.__path__, "oloid.kernels.")]
 values = [value for name in names for value in vars(importlib.import_module(name)).values()]
-link(*{value for value in values if isinstance(value, Stage)})
+link(*{value for value in values if isinstance(value, Kernel)})
 """
 _MEGABYTE = 1e6 if sys.platform == "darwin" else 1e6 / 1024  # in the units of ru_maxrss
 

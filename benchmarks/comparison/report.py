@@ -90,7 +90,7 @@ def print_rungs(results: dict[str, list[Ladder]]) -> None:
 
 
 def save_plots(results: dict[str, list[Ladder]], path: Path) -> None:
-    from oloid.visual.figures import MUTED, PALETTE, new_figure, save_figure
+    from oloid.visual.plots.figure_style import MUTED, PALETTE, new_figure, save_figure
 
     columns = min(3, len(results))
     rows = math.ceil(len(results) / columns)

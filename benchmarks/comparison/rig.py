@@ -11,8 +11,8 @@ from scipy.spatial.distance import pdist
 from scipy.spatial.transform import Rotation
 
 import oloid
-from oloid.model import parts
-from oloid.model.evaluation import evaluate
+from oloid.model.expressions.evaluation import evaluate
+from oloid.model.mechanism import parts
 
 GROUND = parts.GROUND
 

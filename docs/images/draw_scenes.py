@@ -6,7 +6,7 @@ from pathlib import Path
 from PIL import Image, ImageDraw
 
 import oloid
-from oloid.visual.lettering import font
+from oloid.visual.render.lettering import font
 
 HERE = Path(__file__).parent
 STILLS = ("spherical-crank", "hydropulsator", "needle-drive", "slider-crank", "turbula", "bennett")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from oloid.analysis.assembly import Assembly
-    from oloid.analysis.result import Result
+    from oloid.analysis.assembly.assembly import Assembly
+    from oloid.analysis.results.result import Result
 
 
 class Location(NamedTuple):

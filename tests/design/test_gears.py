@@ -12,7 +12,7 @@ from pytest import approx
 
 import oloid
 from oloid.design import involute, spur_gears
-from oloid.visual.gear_drawing import meshed_outlines
+from oloid.visual.plots.gear_drawing import meshed_outlines
 from support import run_cli
 
 THESIS = {"torque": "365373 N*mm", "speed": "170 rpm", "ratio": 4, "life": "29784 h"}

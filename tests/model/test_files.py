@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 import oloid
 from oloid.formats import shipped
 from oloid.formats.schema import model_schema
-from oloid.formats.text import read_text, tidy
 from oloid.formats.yaml_file import parse_yaml
 from oloid.formats.yaml_writer import to_yaml
+from oloid.model.data_files.text import read_text, tidy
 from support import ROOT, run_cli
 
 pytestmark = pytest.mark.filterwarnings("error::oloid.OloidWarning")
@@ -157,7 +157,7 @@ def test_the_documented_schema_is_current():
 
 
 def test_every_key_is_documented():
-    from oloid.model import fields
+    from oloid.model.reading import fields
 
     page = (ROOT / "docs" / "model-file.md").read_text(encoding="utf-8")
     tables = [table for name, table in vars(fields).items() if name.isupper() and isinstance(table, dict)]

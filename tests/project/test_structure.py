@@ -1,43 +1,50 @@
-"""The layers, the public names and the declared dependencies."""
+"""The order of the folders, the public names and the declared dependencies."""
 
 import ast
+import graphlib
 import re
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 from functools import cache
 from typing import NamedTuple
+
+import pytest
 
 import oloid
 from project.manual import read
 from support import ROOT
 
 PACKAGE = ROOT / "engine/oloid"
-LAYERS = [
-    "errors",
-    "model",
-    "formats",
-    "kernels",
-    "analysis",
-    "studies",
-    "validation",
-    "design",
-    "visual",
-    "cli",
-]
-
-# Made inside a function, so that a result can draw itself and a model can read and write its files.
-LAZY_IMPORTS_FROM_BELOW = {
-    ("model/model.py", "formats"),
-    ("model/sections/shapes.py", "formats"),
-    ("model/sections/tables.py", "formats"),
-    ("analysis/result.py", "visual"),
-    ("studies/optimizing.py", "visual"),
-    ("studies/sweeping.py", "visual"),
-    ("studies/tolerancing.py", "visual"),
-    ("design/gears.py", "visual"),
-    ("design/synthesis.py", "visual"),
+EVERYWHERE = ("errors.py", "version.py")
+# Each package, and within it each folder or file, may import only those before it.
+STAGES = {
+    "model": "limits.py spelling.py document.py expressions/ mechanism/ solids/ data_files/ reading/ "
+    "model.py builder.py",
+    "formats": "",
+    "kernels": "runtime/ data/ expressions/ mechanics/ singular/ integration/ outputs/",
+    "analysis": "wording.py system/ assembly/ motion/ results/ statics/ interference/",
+    "studies": "",
+    "validation": "",
+    "design": "",
+    "visual": "geometry/ scenes/ plots/ render/ viewer/ report/",
+    "cli": "",
 }
+ORDER = [f"{package}/{stage}" for package, stages in STAGES.items() for stage in stages.split() or [""]]
+FOLDERS = list(dict.fromkeys([*(f"{package}/" for package in STAGES), *(s for s in ORDER if s[-1] == "/")]))
+
+# Only these reach a later package, so that a result can draw itself and a model can save itself.
+CONVENIENCE_METHODS = {
+    "Model.save",
+    "Result.plot",
+    "Sweep.plot",
+    "Optimum.plot",
+    "ToleranceStudy.plot",
+    "GearPair.plot",
+    "SliderCrank.plot",
+}
+MOST_FILES_IN_A_FOLDER = 20
 
 PUBLIC_NAMES = """
     Assembly AssemblyError Diagnosis InputError JamError Model ModelBuilder Modes MotionError OloidError
@@ -46,79 +53,145 @@ PUBLIC_NAMES = """
 """
 
 
-class Use(NamedTuple):
+class Import(NamedTuple):
     file: str
-    name: str
-    lazy: bool
+    name: str  # dotted
+    within: str  # the class and function that it stands in
+    for_types: bool  # under TYPE_CHECKING, so never run
 
-
-def names_used(node, lazy=False):
-    """What a module imports when it runs, and what it reaches as `oloid.NAME`."""
-    match node:
-        case ast.If(test=ast.Name(id="TYPE_CHECKING")):
-            return
-        case ast.Import():
-            yield from ((alias.name, lazy) for alias in node.names)
-        case ast.ImportFrom(level=1):  # from its own package
-            return
-        case ast.ImportFrom():
-            assert node.level == 0, "imports from other packages are absolute"
-            yield from ((f"{node.module}.{alias.name}", lazy) for alias in node.names)
-        case ast.Attribute(value=ast.Name(id="oloid")):
-            yield f"oloid.{node.attr}", lazy
-    for child in ast.iter_child_nodes(node):
-        yield from names_used(child, lazy or isinstance(node, ast.FunctionDef))
+    @property
+    def target(self):
+        """The file of the package that is imported, or None."""
+        parts = self.name.split(".")
+        if parts[0] != "oloid":
+            return None
+        stems = (parts[1:end] for end in range(len(parts), 0, -1))
+        paths = (
+            path for stem in stems for path in ("/".join(stem) + ".py", "/".join([*stem, "__init__.py"]))
+        )
+        return next(path for path in paths if path in sources())
 
 
 @cache
-def uses():
-    return [
-        Use(path.relative_to(PACKAGE).as_posix(), name, lazy)
-        for path in PACKAGE.rglob("*.py")
-        for name, lazy in names_used(ast.parse(read(path)))
+def sources():
+    return {path.relative_to(PACKAGE).as_posix(): ast.parse(read(path)) for path in PACKAGE.rglob("*.py")}
+
+
+def imports_in(node, file, within=(), for_types=False):
+    match node:
+        case ast.If(test=ast.Name(id="TYPE_CHECKING")):
+            for_types = True
+        case ast.ClassDef() | ast.FunctionDef():
+            within = (*within, node.name)
+        case ast.Import():
+            yield from (Import(file, alias.name, ".".join(within), for_types) for alias in node.names)
+        case ast.ImportFrom():
+            assert node.level <= 1, "imports from other packages are absolute"
+            home = ["oloid", *file.split("/")[:-1]] if node.level else []
+            for alias in node.names:
+                yield Import(file, ".".join([*home, node.module, alias.name]), ".".join(within), for_types)
+    for child in ast.iter_child_nodes(node):
+        yield from imports_in(child, file, within, for_types)
+
+
+@cache
+def imports():
+    return [each for file, tree in sources().items() for each in imports_in(tree, file)]
+
+
+def inner_imports():
+    return [each for each in imports() if each.target and each.target not in EVERYWHERE]
+
+
+def place(path):
+    (index,) = (index for index, stage in enumerate(ORDER) if path.startswith(stage))
+    return index
+
+
+def test_nothing_imports_the_top_level_package():
+    assert [each for each in imports() if each.target == "__init__.py"] == []
+
+
+def test_only_convenience_methods_reach_a_later_stage():
+    backwards = [
+        each
+        for each in inner_imports()
+        if each.file not in ("__main__.py", "errors.py") and place(each.target) > place(each.file)
     ]
+    assert {each.within or each for each in backwards} == CONVENIENCE_METHODS
+    assert all(each.for_types for each in inner_imports() if each.file == "errors.py")
 
 
-def layer_of(name):
-    _, part, *_ = name.split(".")
-    return oloid._HOME_OF[part].split(".")[1] if part in oloid.__all__ else part
+def test_convenience_methods_only_import_and_call():
+    bodies = {
+        f"{owner.name}.{method.name}": method.body
+        for tree in sources().values()
+        for owner in tree.body
+        if isinstance(owner, ast.ClassDef)
+        for method in owner.body
+        if isinstance(method, ast.FunctionDef)
+    }
+    for name in CONVENIENCE_METHODS:
+        _docstring, reach, call = bodies[name]
+        assert isinstance(reach, ast.ImportFrom) and isinstance(call, ast.Return | ast.Expr), name
 
 
-def test_layers_import_only_those_above_them():
-    from_below = set()
-    for use in uses():
-        own = use.file.split("/")[0].removesuffix(".py")
-        if own.startswith("__") or not re.match(r"oloid\.(?!__version__)", use.name):
-            continue
-        if LAYERS.index(layer_of(use.name)) > LAYERS.index(own):
-            assert use.lazy, use
-            from_below.add((use.file, layer_of(use.name)))
-    assert from_below == LAZY_IMPORTS_FROM_BELOW
+def test_imports_run_in_no_circle():
+    sorter = graphlib.TopologicalSorter()
+    for each in inner_imports():
+        if not each.for_types and each.within not in CONVENIENCE_METHODS:
+            sorter.add(each.file, each.target)
+    assert len(list(sorter.static_order())) > 200
 
 
-def test_architecture_page_names_the_packages_that_exist():
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_folder_says_what_it_takes_makes_and_may_import(folder):
+    said = re.fullmatch(
+        r".+\nTakes: .+\nMakes: .+\nMay import: (.+)\.",
+        ast.get_docstring(sources()[f"{folder}__init__.py"]),
+        re.S,
+    )
+    allowed = tuple(re.findall(r"\w+/[\w./]*", said[1]))
+    first = next(index for index, stage in enumerate(ORDER) if stage.startswith(folder))
+    assert [name for name in allowed if not any(stage.startswith(name) for stage in ORDER[:first])] == []
+    assert [
+        each
+        for each in inner_imports()
+        if each.file.startswith(folder)
+        and not each.target.startswith((folder, *allowed))
+        and each.within not in CONVENIENCE_METHODS
+    ] == []
+
+
+def test_no_folder_is_a_heap():
+    sizes = Counter(file.rpartition("/")[0] for file in sources())
+    assert {folder for folder, size in sizes.items() if size > MOST_FILES_IN_A_FOLDER} <= {"cli/commands"}
+
+
+def test_folders_of_tests_mirror_the_package():
+    tests = ROOT / "tests"
+    folders = {path.parent.relative_to(tests).as_posix() for path in tests.rglob("test_*.py")}
+    assert {name for name in folders if not (PACKAGE / name).is_dir()} == {
+        "benchmarks",
+        "project",
+        "release",
+        "shipped",
+    }
+
+
+def test_architecture_page_maps_the_folders_in_order():
     page = read(ROOT / "docs/architecture.md")
-    named = set(re.findall(r"`([\w./]+(?:/|\.py))`", page))
-    folders = {path.parent for path in PACKAGE.glob("*/**/__init__.py")} | {PACKAGE, ROOT}
+    named = set(re.findall(r"`([\w./]+(?:/|\.pyi?))`", page))
+    folders = {path.parent for path in PACKAGE.rglob("__init__.py")} | {ROOT}
     assert {name for name in named if not any((folder / name).exists() for folder in folders)} == set()
-    packages = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
-    assert packages == set(LAYERS) - {"errors"}
-    assert {name for name in packages if not re.search(rf"`(oloid[./])?{name}/?`", page)} == set()
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(STAGES)
+    rows = re.findall(r"^\| `([\w/]+/)` \|", page.partition("## The map")[2].partition("\n## ")[0], re.M)
+    assert rows == [stage for stage in ORDER if stage.endswith("/")]
 
 
 def test_public_names_are_pinned_and_import():
     assert oloid.__all__ == PUBLIC_NAMES.split()
     assert [getattr(oloid, name).__name__ for name in oloid.__all__] == oloid.__all__
-
-
-def test_type_checkers_see_the_same_names():
-    imports = [
-        node
-        for node in ast.walk(ast.parse(read(PACKAGE / "__init__.py")))
-        if isinstance(node, ast.ImportFrom)
-    ]
-    homes = {alias.asname: node.module for node in imports for alias in node.names if alias.asname}
-    assert homes == oloid._HOME_OF
 
 
 def test_help_imports_no_numerical_library():
@@ -134,7 +207,8 @@ def distribution(requirement):
 def test_dependencies_are_what_the_source_imports():
     project = tomllib.loads(read(ROOT / "pyproject.toml"))["project"]
     assert project["version"] == oloid.__version__
-    modules = {use.name.split(".")[0] for use in uses()} - {"oloid", *sys.stdlib_module_names}
+    modules = {each.name.split(".")[0] for each in imports() if not each.for_types}
+    modules -= {"oloid", *sys.stdlib_module_names}
     optional = {"pybullet", "distributed"}
     named_otherwise = {"PIL": "pillow", "fcl": "python-fcl", "vtkmodules": "vtk", "yaml": "pyyaml"}
     imported = {distribution(named_otherwise.get(module, module)) for module in modules - optional}

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import oloid
-from engine_models import build, coupler_end, four_bar
 from oloid.studies.quantities import measuring, read_quantities
 from oloid.validation.closed_forms.needle_drive import NeedleDrive
+from specimens.linkages import build, coupler_end, four_bar
 from support import run_cli
 
 

@@ -11,7 +11,7 @@ from support import run_cli
 
 pytest.importorskip("pybullet")
 
-from oloid.validation.bullet import comparing  # noqa: E402
+from oloid.validation.bullet import convergence  # noqa: E402
 
 BLOCK = (
     "mass: 2, com: [0.05, 0.02, -0.03], inertia: [[0.03, 0.004, 0], [0.004, 0.04, 0.002], [0, 0.002, 0.05]]"
@@ -46,16 +46,16 @@ def test_the_published_mechanisms_pass_and_the_difference_shrinks(name):
     [({"DF": 0.39 * 1.0002}, "PyBullet: points"), ({"rocker_mass": 16.0}, "PyBullet: effort of motor")],
 )
 def test_pybullet_disagrees_with_a_simulation_of_other_sizes(monkeypatch, change, failing):
-    model, run = oloid.load("hydropulsator"), comparing.run_in_pybullet
+    model, run = oloid.load("hydropulsator"), convergence.run_in_pybullet
     other_start = oloid.simulate(model.with_parameters(**change)).at([0.0])
-    monkeypatch.setattr(comparing, "run_in_pybullet", lambda _, *rest: run(other_start, *rest))
+    monkeypatch.setattr(convergence, "run_in_pybullet", lambda _, *rest: run(other_start, *rest))
     comparison = against_pybullet(model)[failing]
     assert comparison.verdict == "FAIL"
     assert "does not shrink" in comparison.remark
 
 
 def test_a_run_too_short_for_pybullet_is_told_from_a_disagreement(monkeypatch):
-    monkeypatch.setattr(comparing, "_MOST_STEPS", 10_000)
+    monkeypatch.setattr(convergence, "_MOST_STEPS", 10_000)
     model = oloid.load("four-bar").with_changes(simulation={"duration": "1 ms"})
     assert "try a longer duration" in against_pybullet(model)["PyBullet: effort of motor"].remark
 

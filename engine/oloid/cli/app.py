@@ -12,8 +12,8 @@ from typing import Annotated
 
 import typer
 
-from oloid import __version__
 from oloid.errors import OloidError, OloidWarning
+from oloid.version import __version__
 
 # Each is a module of oloid.cli.commands with a function `command`.
 COMMANDS = (

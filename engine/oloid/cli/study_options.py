@@ -47,7 +47,7 @@ def parse_varied(given: list[str], form: str) -> dict[str, str]:
 def require_picture(path: Path | None) -> None:
     """Before the work, so that none is lost to a slip in a name."""
     if path is not None:
-        from oloid.visual.labels import require_suffix
+        from oloid.visual.plots.labels import require_suffix
 
         require_suffix(path)
         require_writable(path)
@@ -64,7 +64,7 @@ def require_writable(path: Path) -> None:
 
 
 def save_picture(figure: Any, path: Path) -> None:
-    from oloid.visual.figures import save_figure
+    from oloid.visual.plots.figure_style import save_figure
 
     save_figure(figure, path)
 

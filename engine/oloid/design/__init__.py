@@ -1,6 +1,8 @@
 """Hand methods of machine design: drive trains, spur gears and slider-crank synthesis.
 
-Every input is a number in SI and radians, or text with a unit such as "170 rpm". Every result is in SI.
+Takes: numbers in SI and radians, or text with a unit such as "170 rpm".
+Makes: a `DriveTrain`, a `GearPair` or a `SliderCrank`, in SI.
+May import: model/, analysis/.
 """
 
 from oloid.design.drive_trains import DriveTrain, Shaft, Stage, drive_train

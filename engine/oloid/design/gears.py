@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from oloid.design import gear_strength, involute
 from oloid.design.inputs import RPM, Value, read, warn_of
-from oloid.design.tables import layout, number
+from oloid.design.text_tables import layout, number
 from oloid.errors import InputError, OloidError
 
 if TYPE_CHECKING:
@@ -73,9 +73,9 @@ class GearPair:
 
     def plot(self, out: str | Path | None = None) -> Figure:
         """The dimensioned drawing; saved too, if `out` names a PNG, SVG or PDF file."""
-        import oloid
+        from oloid.visual.plots.plotting import plot
 
-        return oloid.plot(self, out=out)
+        return plot(self, out=out)
 
     def __str__(self) -> str:
         return layout(gear_rows(self)) + "\n\n" + layout(pair_rows(self))

@@ -65,7 +65,7 @@ def slider_crank_model(
 
 
 def simulated_extremes(model: Model) -> dict[str, float]:
-    from oloid.analysis.simulation import simulate
+    from oloid.analysis.results.simulation import simulate
 
     measures = simulate(model).measures
     return {name: float(measures[name]) for name in ("stroke", "theta", *Extremes._fields)}

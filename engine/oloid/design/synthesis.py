@@ -18,7 +18,7 @@ from oloid.design import slider_crank_extremes as extremes
 from oloid.design.inputs import Value, read, read_any, warn_of
 from oloid.design.slider_crank_extremes import UNITS, Extremes
 from oloid.design.slider_crank_model import simulated_extremes, slider_crank_model
-from oloid.design.tables import layout, number
+from oloid.design.text_tables import layout, number
 from oloid.errors import InputError, OloidError
 
 if TYPE_CHECKING:
@@ -67,9 +67,9 @@ class SliderCrank:
 
     def plot(self, out: str | Path | None = None) -> Figure:
         """The feasible region; saved too, if `out` names a PNG, SVG or PDF file."""
-        import oloid
+        from oloid.visual.plots.plotting import plot
 
-        return oloid.plot(self, out=out)
+        return plot(self, out=out)
 
     def __str__(self) -> str:
         arc = " to ".join(number(end, 4) for end in self.feasible_crank_ratios or ()) or "none"

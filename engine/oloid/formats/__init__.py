@@ -1,1 +1,6 @@
-"""Files to and from a model."""
+"""Whole models to and from files.
+
+Takes: YAML, URDF, MJCF or ASMT; or a `Model` to save.
+Makes: a `Model`, YAML text, or the JSON Schema.
+May import: model/.
+"""

@@ -13,8 +13,8 @@ from oloid.formats.colors import body_colors
 from oloid.formats.writing import replacing
 from oloid.formats.yaml_file import parse_yaml, read_yaml
 from oloid.model.document import Place, merged, without_lines
-from oloid.model.entry import read_text
 from oloid.model.model import Model
+from oloid.model.reading.entry import read_text
 
 _LONGEST_LINEAGE = 10
 _IMPORTED = (".urdf", ".xacro", ".xml", ".mjcf", ".asmt")

@@ -6,8 +6,8 @@ import json
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from oloid.model import fields
-from oloid.model.fields import Field, Fields
+from oloid.model.reading import fields
+from oloid.model.reading.fields import Field, Fields
 
 Schema: TypeAlias = dict[str, Any]
 

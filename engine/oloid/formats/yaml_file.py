@@ -14,8 +14,8 @@ from typing import Any
 import yaml
 
 from oloid.errors import InputError, Location
-from oloid.formats.text import read_text, tidy
 from oloid.model import limits
+from oloid.model.data_files.text import read_text, tidy
 from oloid.model.document import LinedDict, LinedList
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

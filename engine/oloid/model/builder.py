@@ -7,8 +7,8 @@ from typing import Any, Self
 
 from oloid.errors import InputError
 from oloid.model.document import plain_copy
-from oloid.model.fields import FORMAT
 from oloid.model.model import Model
+from oloid.model.reading.fields import FORMAT
 
 
 class ModelBuilder:

@@ -7,18 +7,18 @@ from pathlib import Path
 from typing import Any, Generic, NoReturn, TypeVar
 
 from oloid.errors import NOWHERE, Location
-from oloid.model import parts
-from oloid.model.blueprint import Blueprint, begin
-from oloid.model.dimensions import Trust
 from oloid.model.document import Place, merged, plain_copy, without_lines
-from oloid.model.late import Frozen, Late, now
+from oloid.model.expressions.deferred import Deferred, Frozen, now
+from oloid.model.expressions.dimensions import Trust
+from oloid.model.expressions.syntax import Expression
 from oloid.model.limits import MAGNITUDE
-from oloid.model.outputs import Output
-from oloid.model.parameters import as_written, read_like, require_parameter
-from oloid.model.scope import Scope
-from oloid.model.sections.motion import one_turn
-from oloid.model.sections.results import RESULTS, unit_of
-from oloid.model.syntax import Expression
+from oloid.model.mechanism import parts
+from oloid.model.mechanism.outputs import Output
+from oloid.model.reading.blueprint import Blueprint, begin
+from oloid.model.reading.parameters import as_written, read_like, require_parameter
+from oloid.model.reading.scope import Scope
+from oloid.model.reading.sections.motion import one_turn
+from oloid.model.reading.sections.results import RESULTS, unit_of
 
 _T = TypeVar("_T")
 _INSTANT = RESULTS._replace(reductions=False)
@@ -198,7 +198,7 @@ class Model:
             require_parameter(name, self.parameters, Place("", Location(self.file)))
             value, kind = read_like(name, written, Place(f"the override of {name}"), scope)
             # An expression of other parameters, or a first unit, changes more than a value.
-            if type(value) is not Late and (kind.trust == Trust.BARE or scope.kinds[name].unit):
+            if type(value) is not Deferred and (kind.trust == Trust.BARE or scope.kinds[name].unit):
                 numbers[name] = value
         if len(numbers) == len(overrides):
             return self._with_numbers(numbers)

@@ -12,8 +12,8 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from oloid import __version__
 from oloid.errors import InputError, OloidError, OloidWarning, SetupError
+from oloid.version import __version__
 
 if TYPE_CHECKING:
     from oloid.studies.trial import Batch, Trial

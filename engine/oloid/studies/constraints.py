@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oloid.errors import InputError
-from oloid.model.expressions import names_in, parse, to_text
+from oloid.model.expressions.parsing import names_in, parse, to_text
+from oloid.model.expressions.syntax import Call, Expression, Name
 from oloid.model.model import Model
-from oloid.model.syntax import Call, Expression, Name
 from oloid.studies.quantities import Quantity, read_quantity
 
 _LESS, _GREATER = ("<", "<="), (">", ">=")

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from oloid.analysis.result import Result
-from oloid.analysis.simulation import simulate
+from oloid.analysis.results.result import Result
+from oloid.analysis.results.simulation import simulate
 from oloid.errors import OloidWarning
-from oloid.model.expressions import names_in, to_text
+from oloid.model.expressions.parsing import names_in, to_text
+from oloid.model.expressions.syntax import Call, Expression, Name
 from oloid.model.model import Model
-from oloid.model.sections.motion import steady_speed
-from oloid.model.syntax import Call, Expression, Name
+from oloid.model.reading.sections.motion import steady_speed
 from oloid.studies.designs import OneAtATime
 from oloid.studies.quantities import reduced_curves
 from oloid.studies.trial import DESIGN_FAILURES, Trial

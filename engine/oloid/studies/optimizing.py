@@ -10,16 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oloid.analysis.assembly import Assembly, assemble
+from oloid.analysis.assembly.assembly import Assembly, assemble
 from oloid.errors import AssemblyError, InputError, OloidError, OloidWarning
 from oloid.formats.writing import json_ready
 from oloid.model.model import Model
 from oloid.studies.constraints import Constraints
+from oloid.studies.design_search import SLACK, Search
 from oloid.studies.pool import Pool
 from oloid.studies.quantities import Quantity, read_quantity
 from oloid.studies.ranges import Range, read_ranges, read_seed, whole_number
 from oloid.studies.rows import Progress
-from oloid.studies.search import SLACK, Search
 from oloid.studies.trial import Trial
 from oloid.studies.wording import design_text, table_lines, value_text
 
@@ -96,7 +96,7 @@ class Optimum:
 
     def plot(self) -> Any:
         """A matplotlib figure of the design before and after."""
-        from oloid.visual.study_plots import optimum_figure
+        from oloid.visual.plots.study_plots import optimum_figure
 
         return optimum_figure(self)
 

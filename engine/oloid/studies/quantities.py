@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from oloid.errors import InputError
-from oloid.model.expressions import children, is_reduction, names_in
+from oloid.model.expressions.parsing import children, is_reduction, names_in
+from oloid.model.expressions.syntax import Expression, Name
 from oloid.model.model import Model
-from oloid.model.syntax import Expression, Name
 
 Wanted = str | Iterable[str] | Mapping[str, str] | None
 _NAMED = re.compile(r"\s*([^=<>!]+?)\s*=(?!=)(.*)", re.DOTALL)

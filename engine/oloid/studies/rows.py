@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from oloid.analysis.result import UnknownOutput
+from oloid.analysis.results.result import UnknownOutput
 from oloid.errors import InputError
 from oloid.model.spelling import did_you_mean
 from oloid.studies.designs import Designs, each_design

@@ -34,7 +34,7 @@ class Sweep(Rows):
 
     def plot(self, curves: str | None = None, x: str | None = None) -> Any:
         """A matplotlib figure of the measures, or of the family of `curves` against `x` over the run."""
-        from oloid.visual.study_plots import family_figure, sweep_figure
+        from oloid.visual.plots.study_plots import family_figure, sweep_figure
 
         return sweep_figure(self) if curves is None else family_figure(self, curves, x)
 

@@ -100,7 +100,7 @@ class ToleranceStudy(Rows):
 
     def plot(self) -> Any:
         """A matplotlib figure of each measure's spread, and of each dimension's part in it."""
-        from oloid.visual.study_plots import tolerance_figure
+        from oloid.visual.plots.study_plots import tolerance_figure
 
         return tolerance_figure(self)
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oloid.analysis.assembly import Assembly, assemble
-from oloid.analysis.diagnosis import check
-from oloid.analysis.simulation import simulate
+from oloid.analysis.assembly.assembly import Assembly, assemble
+from oloid.analysis.results.diagnosis import check
+from oloid.analysis.results.simulation import simulate
 from oloid.errors import AssemblyError, InputError, MotionError, OloidWarning
 from oloid.model.model import Model
 from oloid.studies.quantities import Quantity, measuring

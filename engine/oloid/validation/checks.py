@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oloid.errors import AssemblyError, InputError, MotionError
-from oloid.model.expressions import children, is_reduction, to_text
-from oloid.model.syntax import Expression, Name
+from oloid.model.expressions.parsing import children, is_reduction, to_text
+from oloid.model.expressions.syntax import Expression, Name
 from oloid.validation.comparison import Comparison, Curves, Worst
 from oloid.validation.sampling import Side, resampled, worst_between_rows, worst_row
 
 if TYPE_CHECKING:
-    from oloid.analysis.result import Result
+    from oloid.analysis.results.result import Result
+    from oloid.model.mechanism.parts import Check
     from oloid.model.model import Model
-    from oloid.model.parts import Check
 
 _SIDES = ("output", "equals", "printed")
 _ROUNDING = 1e-12  # of the reference: an error below it has no peak worth closing in on

@@ -17,7 +17,7 @@ from oloid.validation.closed_forms import (
 )
 
 if TYPE_CHECKING:
-    from oloid.analysis.result import Result
+    from oloid.analysis.results.result import Result
     from oloid.model.model import Model
 
 Checks: TypeAlias = dict[str, dict[str, Any]]

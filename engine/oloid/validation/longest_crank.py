@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from oloid.analysis.simulation import simulate
+from oloid.analysis.results.simulation import simulate
 from oloid.errors import AssemblyError, JamError, MotionError
 from oloid.validation.closed_forms.tumbling_machine import CrankLimit, TumblingMachine
 from oloid.validation.comparison import Comparison, Worst

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from oloid.model.parts import JOINT_COORDINATES, Coordinate
+from oloid.model.mechanism.parts import JOINT_COORDINATES, Coordinate
 from oloid.validation.comparison import Worst
 
 if TYPE_CHECKING:
-    from oloid.analysis.result import Result
+    from oloid.analysis.results.result import Result
     from oloid.model.model import Model
 
 # One side of a comparison: a value for each row of a run, or one number.

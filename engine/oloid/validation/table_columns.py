@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from oloid.errors import InputError, Location
-from oloid.model.evaluation import evaluate
-from oloid.model.expressions import name_text
-from oloid.model.sections.motion import steady_speed
+from oloid.model.expressions.evaluation import evaluate
+from oloid.model.expressions.parsing import name_text
+from oloid.model.expressions.units import describe, to_si
+from oloid.model.reading.sections.motion import steady_speed
 from oloid.model.spelling import nearest_spelling
-from oloid.model.units import describe, to_si
 
 if TYPE_CHECKING:
-    from oloid.formats.tables import Column, DataTable
+    from oloid.model.data_files.tables import Column, DataTable
     from oloid.model.model import Model
 
 _TIME_WORDS = {"t", "time", "время", "час", "уақыт", "zeit", "temps", "tiempo", "tempo", "czas", "时间"}

@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from oloid.analysis.result import Result
-from oloid.analysis.simulation import simulate
+from oloid.analysis.results.result import Result
+from oloid.analysis.results.simulation import simulate
 from oloid.errors import InputError, Location
-from oloid.formats.tables import DataTable
+from oloid.model.data_files.tables import DataTable
 from oloid.model.model import Model
 from oloid.model.spelling import did_you_mean
 from oloid.validation.checks import Runs, run_checks
@@ -52,12 +52,12 @@ def validate(
     )
     validation = Validation(())
     if engine:
-        from oloid.validation.bullet.comparing import compare_with_pybullet, require_expressible
+        from oloid.validation.bullet.convergence import compare_with_pybullet, require_expressible
 
         require_expressible(model)
     chosen = simulate(model, duration=seconds) if seconds is not None and (engine or against) else result
     if against is not None:
-        from oloid.validation.tables import compare_with_table
+        from oloid.validation.against_table import compare_with_table
 
         validation += compare_with_table(model, chosen, against, columns or {}, share)
     if engine:

@@ -1,1 +1,6 @@
-"""Pictures of mechanisms and their results: scenes, video, plots and reports."""
+"""Pictures of mechanisms and their results.
+
+Takes: a model, a scene, a result, a study or a design.
+Makes: plots, video, a window or a report.
+May import: model/, formats/, analysis/, studies/, validation/, design/.
+"""

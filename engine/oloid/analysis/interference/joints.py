@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from oloid.analysis.interference.tracks import Tracks
-from oloid.model.parts import Joint
+from oloid.model.mechanism.parts import Joint
 
 if TYPE_CHECKING:
     from oloid.model.model import Model

@@ -13,7 +13,7 @@ import manifold3d
 import numpy as np
 
 from oloid.errors import OloidWarning
-from oloid.model.parts import Pose, Shape
+from oloid.model.mechanism.parts import Pose, Shape
 from oloid.model.solids import faceting_error, triangles
 from oloid.model.solids.faceting import SEGMENTS
 from oloid.model.solids.surfaces import rounding_error, shell_numbers, winding_number

@@ -18,12 +18,12 @@ from oloid.analysis.interference.part import Part
 from oloid.analysis.interference.tour import drive_unit, tour, turning_drives
 from oloid.analysis.interference.tracks import Tracks, compose
 from oloid.errors import InputError, Location, MotionError
-from oloid.model.evaluation import evaluate
+from oloid.model.expressions.evaluation import evaluate
 from oloid.model.model import Model
 from oloid.model.spelling import did_you_mean
 
 if TYPE_CHECKING:
-    from oloid.analysis.result import Result
+    from oloid.analysis.results.result import Result
 
 Pair: TypeAlias = tuple[str, str]
 
@@ -103,7 +103,7 @@ def _parts(model: Model, named: set[str]) -> list[Part]:
 
 
 def _follow(model: Model, duration: float | None) -> tuple[Result, str]:
-    from oloid.analysis.simulation import simulate
+    from oloid.analysis.results.simulation import simulate
 
     try:
         return simulate(model, duration=duration, steps=360), ""

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from oloid.errors import InputError, Location
-from oloid.model.parts import JOINT_COORDINATES, Drive
-from oloid.model.sections.motion import steady_speed
+from oloid.model.mechanism.parts import JOINT_COORDINATES, Drive
+from oloid.model.reading.sections.motion import steady_speed
 
 if TYPE_CHECKING:
-    from oloid.analysis.result import Result
+    from oloid.analysis.results.result import Result
     from oloid.model.model import Model
 
 _MOST_PASSES = 10_000

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
 if TYPE_CHECKING:
-    from oloid.analysis.result import Result
+    from oloid.analysis.results.result import Result
 
 _OUTPUTS = ("x", "y", "z", "qw", "qx", "qy", "qz", "vx", "vy", "vz", "wx", "wy", "wz")
 _FIRST_INTERVALS = 256

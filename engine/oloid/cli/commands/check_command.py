@@ -6,8 +6,8 @@ from oloid.errors import AssemblyError
 
 def command(model: ModelArgument, settings: SetOption = None, as_json: JsonOption = False) -> None:
     """Assemble a model, and explain its mobility and redundancy."""
-    from oloid.analysis.diagnosis import check
-    from oloid.analysis.start import start_of
+    from oloid.analysis.motion.preparation import start_of
+    from oloid.analysis.results.diagnosis import check
 
     loaded = load_model(model, settings)
     try:

@@ -11,7 +11,7 @@ from oloid.cli.shared import JsonOption, ModelArgument, SetOption, json_on_failu
 from oloid.errors import InputError, Location
 
 if TYPE_CHECKING:
-    from oloid.analysis.equilibrium import Equilibrium
+    from oloid.analysis.statics.equilibrium import Equilibrium
 
 
 def command(
@@ -23,7 +23,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Find where a model comes to rest, with its reactions and holding efforts."""
-    from oloid.analysis.equilibrium import equilibrium
+    from oloid.analysis.statics.equilibrium import equilibrium
 
     if out and out.exists() and not out.is_dir():
         raise InputError("this is a file, not a folder", fix="give --out a folder", where=Location(str(out)))

@@ -5,7 +5,7 @@ from oloid.cli.shared import JsonOption, ModelArgument, SetOption, json_on_failu
 
 def command(model: ModelArgument, settings: SetOption = None, as_json: JsonOption = False) -> None:
     """Find natural frequencies, damping ratios and mode shapes about the equilibrium."""
-    from oloid.analysis.vibration import modes
+    from oloid.analysis.statics.modes import modes
 
     loaded = load_model(model, settings)
     with json_on_failure(loaded, as_json):

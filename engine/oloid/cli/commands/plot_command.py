@@ -26,10 +26,10 @@ def command(
     settings: SetOption = None,
 ) -> None:
     """Plot any outputs against time, or against any other output."""
-    from oloid.analysis.simulation import simulate
+    from oloid.analysis.results.simulation import simulate
     from oloid.errors import MotionError
-    from oloid.visual.labels import require_suffix
-    from oloid.visual.plotting import plot, quantities
+    from oloid.visual.plots.labels import require_suffix
+    from oloid.visual.plots.plotting import plot, quantities
 
     require_suffix(out)
     loaded = load_model(model, settings)

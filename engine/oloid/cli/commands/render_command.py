@@ -28,7 +28,7 @@ def command(
     fps: Annotated[float | None, typer.Option(metavar="N", help="Frames in a second of video.")] = None,
 ) -> None:
     """Make a video, a picture or an animated glTF file, with no display."""
-    from oloid.visual.rendering import render
+    from oloid.visual.render.rendering import render
 
     options = {"size": size, "view": view, "duration": duration, "time": time, "speed": speed, "fps": fps}
     try:

@@ -21,7 +21,7 @@ def command(
     settings: SetOption = None,
 ) -> None:
     """Write one offline page: animation, plots, measures, checks, loads and mobility."""
-    from oloid.visual.reporting import report
+    from oloid.visual.report.reporting import report
 
     loaded = load_model(model, settings)
     try:

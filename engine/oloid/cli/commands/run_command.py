@@ -10,7 +10,7 @@ from oloid.cli.shared import ModelArgument, SetOption, load_model, progress_bar
 from oloid.errors import InputError, Location, MotionError
 
 if TYPE_CHECKING:
-    from oloid.analysis.result import Result
+    from oloid.analysis.results.result import Result
 
 
 def command(
@@ -26,13 +26,13 @@ def command(
     settings: SetOption = None,
 ) -> None:
     """Simulate a model, and write results.csv and summary.json."""
-    from oloid.analysis.simulation import simulate
+    from oloid.analysis.results.simulation import simulate
 
     loaded = load_model(model, settings)
     if out.exists() and not out.is_dir():
         raise InputError("this is a file, not a folder", fix="give --out a folder", where=Location(str(out)))
     if video:
-        from oloid.visual.opengl import require_opengl
+        from oloid.visual.render.opengl import require_opengl
 
         require_opengl()
     try:
@@ -51,7 +51,7 @@ def _write(result: Result, out: Path, video: bool) -> None:
     with progress_bar("Writing") as progress:
         result.write(out, progress)
     if video:
-        from oloid.visual.rendering import render
+        from oloid.visual.render.rendering import render
 
         with progress_bar("Rendering") as progress:
             render(result, out / "animation.mp4", progress=progress)

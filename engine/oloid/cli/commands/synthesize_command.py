@@ -35,7 +35,7 @@ def command(
 ) -> None:
     """Size a slider-crank under limits, and verify it by simulation."""
     from oloid.design import InfeasibleError, synthesize_slider_crank
-    from oloid.visual.labels import require_suffix
+    from oloid.visual.plots.labels import require_suffix
 
     if plot:
         require_suffix(plot)

@@ -14,7 +14,7 @@ from oloid.cli.shared import JsonOption, SetOption, load_model, parse_overrides,
 from oloid.errors import AssemblyError, InputError, MotionError
 
 if TYPE_CHECKING:
-    from oloid.formats.tables import DataTable
+    from oloid.model.data_files.tables import DataTable
     from oloid.validation.comparison import Validation
 
 
@@ -62,7 +62,7 @@ def command(
     else:
         print(validation.text(shutil.get_terminal_size().columns if sys.stdout.isatty() else None))
     if out is not None:
-        from oloid.visual.validation_plots import write_plots
+        from oloid.visual.plots.validation_plots import write_plots
 
         with progress_bar("Plotting") as progress:
             paths = write_plots(validation, out, progress)
@@ -78,7 +78,7 @@ def _validate_all(
     engine: str | None,
     within: str | None,
 ) -> Validation:
-    from oloid.validation.shipped import validate_shipped
+    from oloid.validation.shipped_models import validate_shipped
     from oloid.validation.validate import require_engine
 
     for option, value in options.items():
@@ -94,7 +94,7 @@ def _validate_one(
     name: str, settings: list[str] | None, options: dict[str, Any], as_json: bool
 ) -> Validation:
     from oloid.validation.library_checks import LIBRARY_CHECKS
-    from oloid.validation.shipped import validate_published
+    from oloid.validation.shipped_models import validate_published
     from oloid.validation.validate import not_run, validate
 
     model = load_model(name, settings)
@@ -110,7 +110,7 @@ def _validate_one(
 
 
 def _read_table(path: Path | None, *options: str | None) -> DataTable | None:
-    from oloid.formats.tables import read_table
+    from oloid.model.data_files.tables import read_table
 
     if path is None and any(options):
         raise InputError("--sheet, --decimal and --encoding describe a table", fix="give one with --against")

@@ -21,7 +21,7 @@ def command(
     mode: Annotated[int | None, typer.Option(metavar="N", help="Start with this mode shape, from 1.")] = None,
 ) -> None:
     """Watch a mechanism in a window, move its drives and change its parameters."""
-    from oloid.visual.viewer import view
+    from oloid.visual.viewer.viewing import view
 
     with progress_bar("Solving") as progress:
         overrides = parse_overrides(settings)

@@ -13,8 +13,8 @@ from oloid.formats.importing.formula import tidy
 from oloid.formats.importing.frames import Array, Mass, Z
 from oloid.formats.importing.names import usable
 from oloid.formats.importing.values import direction, placement, vector
-from oloid.model import geometry
-from oloid.model.parts import GROUND, JOINT_COORDINATES
+from oloid.model.mechanism import geometry
+from oloid.model.mechanism.parts import GROUND, JOINT_COORDINATES
 
 _ROUNDED_DATA = 1e-5  # of the model's size: CAD exports keep five or six digits
 _WITHOUT_AXES = ("distance", "spring")

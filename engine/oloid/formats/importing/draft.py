@@ -19,8 +19,8 @@ from oloid.formats.importing.names import Names
 from oloid.formats.importing.notes import Notes
 from oloid.formats.importing.values import quantity, vector
 from oloid.model import limits
-from oloid.model.expressions import name_text
-from oloid.model.parts import GROUND, JOINT_COORDINATES, Coordinate
+from oloid.model.expressions.parsing import name_text
+from oloid.model.mechanism.parts import GROUND, JOINT_COORDINATES, Coordinate
 
 _HALF_TURN = math.pi - 1e-6  # from here on a pose no longer tells an angle
 

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from oloid.errors import InputError
 from oloid.formats.importing.notes import Notes
-from oloid.formats.meshes import MeshFile
+from oloid.model.data_files.meshes import MeshFile
 
 _LEVELS_UP = 4  # from urdf/robots/arm/ to the folder that holds the package
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 
 from oloid.formats.importing.notes import Notes
 from oloid.model import limits
-from oloid.model.parts import GROUND
+from oloid.model.mechanism.parts import GROUND
 
 _LONGEST = limits.NAME_CHARACTERS - 10  # leaves room for a number
 

@@ -6,7 +6,7 @@ import codecs
 import re
 from pathlib import Path
 
-from oloid.formats.text import decode, read_bytes
+from oloid.model.data_files.text import decode, read_bytes
 
 MAX_BYTES = 50_000_000
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")

@@ -1,4 +1,4 @@
-"""Teaches Numba about structs and stages, and turns one stage into machine code."""
+"""Teaches Numba about structs and kernels, and turns one kernel into machine code."""
 
 from __future__ import annotations
 
@@ -30,8 +30,8 @@ from numba.extending import (
     type_callable,
 )
 
-from oloid.kernels.runtime.stages import INLINED, Stage, tail
-from oloid.kernels.runtime.structs import Struct, item_type
+from oloid.kernels.runtime.kernel import INLINED, Kernel
+from oloid.kernels.runtime.structs import Struct, item_type, tail
 
 # No reference counting, hence no allocation; division by zero gives infinity, as in numpy.
 _OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
@@ -103,31 +103,31 @@ def _lower_tail(context: Any, builder: Any, signature: Any, arguments: Any) -> A
     return builder.gep(arguments[0], [arguments[1]])
 
 
-def _signature(stage: Stage) -> Any:
-    arguments, returned = stage.annotations
+def _signature(kernel: Kernel) -> Any:
+    arguments, returned = kernel.annotations
     return _numba_type(returned)(*map(_numba_type, arguments))
 
 
-def _register_stage(stage: Stage) -> None:
-    signature = _signature(stage)
+def _register_kernel(kernel: Kernel) -> None:
+    signature = _signature(kernel)
 
     def call(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         returned = context.get_value_type(signature.return_type)
         pointer = ir.FunctionType(returned, [argument.type for argument in arguments]).as_pointer()
-        name = f"{stage.symbol}_slot"
+        name = f"{kernel.symbol}_slot"
         slot = builder.module.globals.get(name) or cgutils.add_global_variable(builder.module, pointer, name)
         return builder.call(builder.load(slot), arguments, attrs=("nounwind",))
 
     def typer(*_: Any) -> Any:
         return signature, call
 
-    names = ["typing_context", *inspect.signature(stage.function).parameters]
+    names = ["typing_context", *inspect.signature(kernel.function).parameters]
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     typer.__signature__ = inspect.Signature([inspect.Parameter(name, kind) for name in names])  # type: ignore
-    typer.__name__ = stage.symbol
+    typer.__name__ = kernel.symbol
     callee = intrinsic(typer)
     cpu_target.typing_context.refresh()
-    stage._numba_type_ = cpu_target.typing_context.resolve_value_type(callee)  # type: ignore[attr-defined]
+    kernel._numba_type_ = cpu_target.typing_context.resolve_value_type(callee)  # type: ignore[attr-defined]
 
 
 def _register_operator(owner: type, function: Any, method: Callable[..., Any], position: int) -> None:
@@ -158,19 +158,19 @@ def _short_loops() -> Iterator[None]:
         llvm.set_option("", "-unroll-runtime=true")
 
 
-def machine_code(stage: Stage, machine: llvm.TargetMachine) -> bytes:
-    """An object file that defines `stage.symbol` and needs only the C maths library and stages' slots."""
-    for helper in [*INLINED, *stage.callees()]:
+def machine_code(kernel: Kernel, machine: llvm.TargetMachine) -> bytes:
+    """An object file that defines `kernel.symbol` and needs only the C maths library and kernels' slots."""
+    for helper in [*INLINED, *kernel.callees()]:
         if helper not in _registered:
             _registered.add(helper)
-            (_register_stage if isinstance(helper, Stage) else _register_inlined)(helper)
+            (_register_kernel if isinstance(helper, Kernel) else _register_inlined)(helper)
     with _short_loops():
-        compiled = numba.cfunc(_signature(stage), **_OPTIONS)(stage.function)
+        compiled = numba.cfunc(_signature(kernel), **_OPTIONS)(kernel.function)
     # Numba keeps a function out of its C wrapper; joined, they lose the wrapper's path for exceptions.
     module = llvm.parse_assembly(compiled.inspect_llvm().replace("{ noinline }", "{ alwaysinline }"))
     for value in [*module.functions, *module.global_variables]:
         if value.name == compiled.native_name:
-            value.name = stage.symbol
+            value.name = kernel.symbol
         elif not value.is_declaration:
             value.linkage = "internal"
     passes = llvm.create_new_module_pass_manager()
@@ -182,5 +182,5 @@ def machine_code(stage: Stage, machine: llvm.TargetMachine) -> bytes:
     passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
     for function in module.functions:
         if function.is_declaration and function.name.startswith(("numba", "NRT", "Py")):
-            raise TypeError(f"{stage.symbol} raises or allocates: it needs {function.name}")
+            raise TypeError(f"{kernel.symbol} raises or allocates: it needs {function.name}")
     return bytes(machine.emit_object(module))

@@ -1,4 +1,4 @@
-"""Keeps each stage's machine code on disk, and loads it without importing Numba.
+"""Keeps each kernel's machine code on disk, and loads it without importing Numba.
 
 Numba's own cache needs Numba to read it, which takes longer than most runs do, and it misses changes
 in the files that a kernel imports.
@@ -21,7 +21,7 @@ import llvmlite
 import llvmlite.binding as llvm
 import platformdirs
 
-from oloid.kernels.runtime.stages import Stage
+from oloid.kernels.runtime.kernel import Kernel
 
 _KERNELS = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^from oloid\.kernels\.([\w.]+) import", re.MULTILINE)
@@ -64,24 +64,24 @@ def _source_digest(module: str) -> str:
     ).hexdigest()
 
 
-def _cache_path(stage: Stage) -> Path:
-    module = stage.function.__module__.removeprefix("oloid.kernels.")
+def _cache_path(kernel: Kernel) -> Path:
+    module = kernel.function.__module__.removeprefix("oloid.kernels.")
     sources = _source_digest(module), _source_digest("runtime.compiler")
     key = repr((sources, llvmlite.__version__, llvm.get_process_triple(), _processor()))
-    return cache_folder() / f"{stage.function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:20]}.o"
+    return cache_folder() / f"{kernel.function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:20]}.o"
 
 
-def _read(stage: Stage) -> bytes | None:
+def _read(kernel: Kernel) -> bytes | None:
     try:
-        stored = _cache_path(stage).read_bytes()
+        stored = _cache_path(kernel).read_bytes()
     except OSError:
         return None
     checksum, code = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
     return code if hashlib.sha256(code).digest() == checksum else None
 
 
-def _write(stage: Stage, code: bytes) -> None:
-    path = _cache_path(stage)
+def _write(kernel: Kernel, code: bytes) -> None:
+    path = _cache_path(kernel)
     draft = path.with_suffix(f".{os.getpid()}")
     with contextlib.suppress(OSError):
         draft.write_bytes(hashlib.sha256(code).digest() + code)
@@ -109,47 +109,47 @@ def _say_once(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def _compile_missing(codes: dict[Stage, bytes | None]) -> None:
+def _compile_missing(codes: dict[Kernel, bytes | None]) -> None:
     _say_once("Compiling the solver. This happens once, for all models, and takes up to half a minute.")
     with _sole_compiler():
-        for stage, code in codes.items():
-            code = code or _read(stage)
+        for kernel, code in codes.items():
+            code = code or _read(kernel)
             if code is None:
                 from oloid.kernels.runtime.compiler import machine_code
 
-                code = machine_code(stage, target_machine())
-                _write(stage, code)
-            codes[stage] = code
+                code = machine_code(kernel, target_machine())
+                _write(kernel, code)
+            codes[kernel] = code
 
 
-def _required(stages: Iterable[Stage]) -> list[Stage]:
-    found: dict[Stage, None] = {}
-    pending = list(stages)
+def _required(kernels: Iterable[Kernel]) -> list[Kernel]:
+    found: dict[Kernel, None] = {}
+    pending = list(kernels)
     while pending:
-        stage = pending.pop()
-        if not stage.linked and stage not in found:
-            found[stage] = None
-            pending.extend(callee for callee in stage.callees() if not callee.optional)
+        kernel = pending.pop()
+        if not kernel.linked and kernel not in found:
+            found[kernel] = None
+            pending.extend(callee for callee in kernel.callees() if not callee.optional)
     return list(found)
 
 
-def publish_slots(stage: Stage) -> None:
-    for callee in stage.callees():
+def publish_slots(kernel: Kernel) -> None:
+    for callee in kernel.callees():
         llvm.add_symbol(f"{callee.symbol}_slot", ctypes.addressof(callee.slot))
 
 
-def load(stages: Iterable[Stage]) -> None:
+def load(kernels: Iterable[Kernel]) -> None:
     with _lock:
-        required = _required(stages)
-        codes = {stage: _read(stage) for stage in required if not stage.slot.value}
-        for stage in codes:
-            publish_slots(stage)
+        required = _required(kernels)
+        codes = {kernel: _read(kernel) for kernel in required if not kernel.slot.value}
+        for kernel in codes:
+            publish_slots(kernel)
         if None in codes.values():
             _compile_missing(codes)
         engine = _engine()
-        for stage, code in codes.items():
+        for kernel, code in codes.items():
             engine.add_object_file(llvm.ObjectFileRef.from_data(code))
             engine.finalize_object()
-            stage.slot.value = engine.get_function_address(stage.symbol)
-        for stage in required:
-            stage.linked = True
+            kernel.slot.value = engine.get_function_address(kernel.symbol)
+        for kernel in required:
+            kernel.linked = True

@@ -27,6 +27,11 @@ else:
         """A numpy array in Python, a pointer in a kernel. Items are numbers or named tuples of them."""
 
 
+def tail(array: Array[Any], start: int) -> Array[Any]:
+    """`array[start:]`, for kernels."""
+    return array[start:]
+
+
 def item_type(annotation: Any) -> Any:
     """X for `Array[X]`, else None."""
     return typing.get_args(annotation)[0] if typing.get_origin(annotation) is Array else None

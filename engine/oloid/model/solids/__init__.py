@@ -1,4 +1,9 @@
-"""Shapes as solids: their mass properties, and the triangles that bound them."""
+"""Shapes as solids.
+
+Takes: a `Shape`, or a mesh's loose triangles.
+Makes: mass properties, and the closed triangles that bound a shape.
+May import: model/mechanism/.
+"""
 
 from oloid.model.solids.checking import check_shape
 from oloid.model.solids.faceting import faceting_error, triangles

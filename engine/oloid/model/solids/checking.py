@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from oloid.errors import InputError
-from oloid.model.parts import Shape
+from oloid.model.mechanism.parts import Shape
 from oloid.model.solids import polygons
 
 _POSITIVE = {

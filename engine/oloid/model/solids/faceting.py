@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from oloid.model.parts import Shape
+from oloid.model.mechanism.parts import Shape
 from oloid.model.solids.mesh import scaled_mesh
 from oloid.model.solids.polygons import Polygon, anticlockwise
 

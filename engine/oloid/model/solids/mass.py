@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oloid.errors import InputError
-from oloid.model.parts import MassProperties, Shape
+from oloid.model.mechanism.parts import MassProperties, Shape
 from oloid.model.solids.mesh import solid_mesh
 from oloid.model.solids.polygons import Polygon, anticlockwise, moment
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from oloid.errors import NOWHERE, InputError, OloidWarning
-from oloid.model.parts import Shape
+from oloid.model.mechanism.parts import Shape
 
 # Few parts of a mechanism are over this many metres across, and few are under this many millimetres.
 _LARGEST_LIKELY = 5.0

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from oloid.model.evaluation import evaluate
-from oloid.model.expressions import names_in
-from oloid.model.parts import (
+from oloid.model.expressions.evaluation import evaluate
+from oloid.model.expressions.parsing import names_in
+from oloid.model.mechanism.parts import (
     Bushing,
     Coordinate,
     Coupling,

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from oloid.model.parts import GROUND, Coordinate, Joint, Vector
+from oloid.model.mechanism.parts import GROUND, Coordinate, Joint, Vector
 from oloid.validation.bullet.loads import gear_ratio
 
 if TYPE_CHECKING:

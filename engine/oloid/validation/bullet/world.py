@@ -15,7 +15,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from oloid.errors import SetupError
-from oloid.model.parts import GROUND, Coordinate, Friction, Vector
+from oloid.model.mechanism.parts import GROUND, Coordinate, Friction, Vector
 from oloid.validation.bullet.tree import BodyState, Link, Tree, frame
 
 MOST_LINKS = 127  # in one multibody

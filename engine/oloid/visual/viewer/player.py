@@ -5,23 +5,30 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-import oloid
+from oloid.analysis.assembly.assembly import Assembly, assemble
+from oloid.analysis.results.diagnosis import check
+from oloid.analysis.results.result import Result
+from oloid.analysis.results.simulation import simulate
+from oloid.analysis.statics.modes import Modes, modes
 from oloid.errors import AssemblyError, InputError, MotionError, OloidError
-from oloid.model.parts import GROUND, JOINT_COORDINATES, Coordinate
-from oloid.visual.footage import Footage, easy_speed, end_of, film, rows_at, set_up, survey_times, turn_rate
-from oloid.visual.motion import motion_through, path_of
-from oloid.visual.scene import Scene
-from oloid.visual.viewer.dials import TURN, Dial, coordinate_dial, parameter_dial
-
-if TYPE_CHECKING:
-    from oloid.analysis.assembly import Assembly
-    from oloid.analysis.result import Result
-    from oloid.analysis.vibration import Modes
-    from oloid.model.model import Model
+from oloid.model.mechanism.parts import GROUND, JOINT_COORDINATES, Coordinate
+from oloid.model.model import Model
+from oloid.visual.geometry.body_poses import motion_through, path_of
+from oloid.visual.scenes.sampled_run import (
+    SampledRun,
+    easy_speed,
+    end_of,
+    rows_at,
+    sample_run,
+    set_up,
+    survey_times,
+    turn_rate,
+)
+from oloid.visual.scenes.scene import Scene
+from oloid.visual.viewer.slider_ranges import TURN, Dial, coordinate_dial, parameter_dial
 
 _LIVE_SECONDS = 0.4  # a slower run waits until the slider is let go
 _MODE_SECONDS = 1.6
@@ -31,7 +38,7 @@ _MODE_FRAMES = 48
 class Player:
     """Shows one of: the run, a pose set by the drive sliders, a mode shape, or a failed assembly.
 
-    `setting` and `footage` are replaced, never changed, so a window can tell when to build anew.
+    `setting` and `sampled` are replaced, never changed, so a window can tell when to build anew.
     """
 
     def __init__(self, scene: Scene, progress: Callable[[float], None] | None = None) -> None:
@@ -66,7 +73,7 @@ class Player:
         model = self.scene.model
         handles = {name: str(drive.coordinate) for name, drive in model.drives.items()}
         if self._home is not None and not (self.result and self.result.analysis == "kinematics"):
-            diagnosis = oloid.check(model)
+            diagnosis = check(model)
             joints = sorted(diagnosis.free_joints, key=lambda name: GROUND not in model.joints[name].bodies)
             coordinates = (
                 Coordinate(j, part) for j in joints for part in JOINT_COORDINATES[model.joints[j].type]
@@ -97,18 +104,18 @@ class Player:
             end = end_of(self.result)
             start = self.scene.playback.start if self.scene.playback.start < end else 0.0
             self.rows = rows_at(self.result, survey_times(self.result, start, end))
-            self.survey = film(self.rows, self.scene.arrows)
+            self.survey = sample_run(self.rows, self.scene.arrows)
             self.time = float(np.clip(self.time, start, end))
             self._solve_seconds = time.thread_time() - started
         self.setting = set_up(self.scene, self.survey)
-        self.footage, self.mode, self.unsolved = self.survey, None, not run
+        self.sampled, self.mode, self.unsolved = self.survey, None, not run
         self._run_trouble = self.trouble
 
     def _assemble(self) -> Assembly:
         model = self.scene.model
         for like in (self._home, None) if self._home else (None,):
             try:
-                self._home = oloid.assemble(model, like=like)
+                self._home = assemble(model, like=like)
                 return self._home
             except (AssemblyError, MotionError) as error:
                 failure = error
@@ -123,7 +130,7 @@ class Player:
 
     def _run(self, progress: Callable[[float], None] | None) -> None:
         try:
-            self.result = oloid.simulate(
+            self.result = simulate(
                 self.scene.model, duration=self.scene.playback.end, like=self._home, progress=progress
             )
         except MotionError as stop:
@@ -135,7 +142,7 @@ class Player:
     @property
     def frame(self) -> int:
         moment = self._phase if self.mode is not None else self.time
-        return int(np.abs(self.footage.times - moment).argmin())
+        return int(np.abs(self.sampled.times - moment).argmin())
 
     @property
     def in_run(self) -> bool:
@@ -143,7 +150,7 @@ class Player:
 
     @property
     def moving(self) -> bool:
-        return self.playing and len(self.footage.times) > 1
+        return self.playing and len(self.sampled.times) > 1
 
     def advance(self, seconds: float) -> None:
         if not self.moving:
@@ -160,7 +167,7 @@ class Player:
             self.return_to_run()
 
     def return_to_run(self) -> None:
-        self.footage, self.posed, self.mode, self.trouble = self.survey, None, None, self._run_trouble
+        self.sampled, self.posed, self.mode, self.trouble = self.survey, None, None, self._run_trouble
 
     def seek(self, moment: float) -> None:
         self.return_to_run()
@@ -192,13 +199,13 @@ class Player:
         try:
             model = self._unpinned = self._unpinned or _without_initial(self.scene.model)
             if self.posed is None:
-                self._assembly = oloid.assemble(model, before, like=self._home)
-                self.posed, self.mode, self.footage = before, None, _still(self._assembly)
-            self._assembly = oloid.assemble(model, wanted, like=self._assembly)
+                self._assembly = assemble(model, before, like=self._home)
+                self.posed, self.mode, self.sampled = before, None, _still(self._assembly)
+            self._assembly = assemble(model, wanted, like=self._assembly)
         except OloidError as error:
             self.trouble = error
         else:
-            self.posed, self.footage, self.trouble = wanted, _still(self._assembly), None
+            self.posed, self.sampled, self.trouble = wanted, _still(self._assembly), None
 
     def _seek_position(self, wanted: dict[str, float]) -> bool:
         """Where the run's only drive passes the position, show that moment, with its arrows and cursor."""
@@ -216,7 +223,7 @@ class Player:
             return False
         row = passes[np.abs(times[passes] - self.time).argmin()]
         self.seek(times[row] + (times[row + 1] - times[row]) * misses[row] / (misses[row] - misses[row + 1]))
-        self.footage = film(self.result.at(np.array([self.time])), self.scene.arrows)
+        self.sampled = sample_run(self.result.at(np.array([self.time])), self.scene.arrows)
         return True
 
     def set_parameter(self, name: str, value: float) -> None:
@@ -248,7 +255,7 @@ class Player:
         """Counted from 0, and round again past either end."""
         try:
             if self._modes is None:
-                self._modes = oloid.modes(self.scene.model)
+                self._modes = modes(self.scene.model)
             if not len(self._modes.frequencies):
                 raise InputError("the joints and drives leave no freedom, so there are no modes")
             index %= len(self._modes.frequencies)
@@ -256,7 +263,7 @@ class Player:
         except OloidError as error:
             self.trouble = error
             return
-        self.footage = Footage(np.arange(len(frames)) / len(frames), motion_through(frames), {})
+        self.sampled = SampledRun(np.arange(len(frames)) / len(frames), motion_through(frames), {})
         self.mode, self.posed, self.trouble, self.playing, self._phase = index, None, None, True, 0.0
 
     def status(self) -> str:
@@ -281,5 +288,5 @@ def _without_initial(model: Model) -> Model:
     return model.with_changes(**dict.fromkeys(keys)) if keys else model
 
 
-def _still(assembly: Assembly) -> Footage:
-    return Footage(np.zeros(1), motion_through([assembly.poses]), {})
+def _still(assembly: Assembly) -> SampledRun:
+    return SampledRun(np.zeros(1), motion_through([assembly.poses]), {})

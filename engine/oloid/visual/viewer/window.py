@@ -23,15 +23,15 @@ from vtkmodules.vtkRenderingCore import (
 
 from oloid.errors import OloidError
 from oloid.formats.colors import to_color
-from oloid.visual.charts import ChartPicture
-from oloid.visual.footage import outline_with_arrows
-from oloid.visual.framing import shot_of, viewpoint_of
-from oloid.visual.lettering import font_file, notice
-from oloid.visual.opengl import open_plotter
-from oloid.visual.stage import Stage
-from oloid.visual.viewer.console import Console
-from oloid.visual.viewer.controls import ALARM, Box, Button, Panel, Slider
+from oloid.visual.render.animated_charts import ChartPicture
+from oloid.visual.render.lettering import font_file, notice
+from oloid.visual.render.opengl import open_plotter
+from oloid.visual.render.scene_actors import SceneActors
+from oloid.visual.scenes.camera import shot_of, viewpoint_of
+from oloid.visual.scenes.sampled_run import outline_with_arrows
+from oloid.visual.viewer.control_panel import ControlPanel
 from oloid.visual.viewer.player import Player
+from oloid.visual.viewer.widgets import ALARM, Box, Button, Panel, Slider
 
 _LEAST_SIZE = (480, 320)
 _SAMPLES = 4  # to a pixel, for anti-aliasing
@@ -62,13 +62,13 @@ class Pane:
 
 class Window:
     def __init__(self, player: Player, layers: set[str], size: tuple[int, int] = (1280, 800)) -> None:
-        self.player, self.console = player, Console(player, layers, self.look_from)
+        self.player, self.controls = player, ControlPanel(player, layers, self.look_from)
         self.plotter = open_plotter(size, on_screen=True)
         assert self.plotter.render_window is not None and self.plotter.iren is not None
         self._window, self._interactor = self.plotter.render_window, self.plotter.iren.interactor
         self._window.SetWindowName(f"{player.scene.model.name} - Oloid")
-        self._stage = Stage(self.plotter)
-        self.panes = {panel: Pane(self._window) for panel in (self.console.side, self.console.bottom)}
+        self._actors = SceneActors(self.plotter)
+        self.panes = {panel: Pane(self._window) for panel in (self.controls.side, self.controls.bottom)}
         self.chart_pane = Pane(self._window)
         self._shown: dict[str, tuple] = {}
         self._captions: list[vtkTextActor] = []
@@ -78,7 +78,7 @@ class Window:
         self._stale, self.open = True, True
         self._listen()
         self._lay_out()
-        self._update_stage()
+        self._update_actors()
         self.look_from("")
         self._window.SetMultiSamples(0)
         self._interactor.Initialize()
@@ -110,7 +110,7 @@ class Window:
             self._waiting.pop(0)()
         self.player.advance(seconds)
         self._lay_out()
-        self._update_stage()
+        self._update_actors()
         self._update_panes()
         # Without a graphics card, anti-aliasing would cut the frame rate to a third.
         samples = (
@@ -130,10 +130,10 @@ class Window:
         bearings = player.setting.drawing.bearings
         viewpoint = bearings.standard(view) if view else viewpoint_of(player.scene.camera, bearings)
         outline = outline_with_arrows(
-            player.setting, player.survey, self.console.layers & set(player.survey.arrows)
+            player.setting, player.survey, self.controls.layers & set(player.survey.arrows)
         )
         aspect = self.view_box.size[0] / self.view_box.size[1]
-        self._stage.aim(shot_of(outline, viewpoint, aspect, 1.0 if view else player.scene.camera.zoom))
+        self._actors.aim(shot_of(outline, viewpoint, aspect, 1.0 if view else player.scene.camera.zoom))
         self._stale = True
 
     def _changed(self, part: str, *state: object) -> bool:
@@ -151,40 +151,40 @@ class Window:
         if not self._changed("size", width, height):
             return
         side, bottom = self.panes.values()
-        side.box, bottom.box, self.chart_pane.box, self.view_box = self.console.lay_out(width, height)
+        side.box, bottom.box, self.chart_pane.box, self.view_box = self.controls.lay_out(width, height)
         places: list[tuple[vtkRenderer, Box]] = [
             (pane.renderer, pane.box) for pane in (*self.panes.values(), self.chart_pane)
         ]
         for renderer, box in (
             *places,
-            (self._stage.renderer, self.view_box),
-            (self._stage.overlay, self.view_box),
+            (self._actors.renderer, self.view_box),
+            (self._actors.overlay, self.view_box),
         ):
             renderer.SetViewport(
                 box.left / width, 1 - box.bottom / height, box.right / width, 1 - box.top / height
             )
 
-    def _update_stage(self) -> None:
-        player, stage = self.player, self._stage
+    def _update_actors(self) -> None:
+        player, actors = self.player, self._actors
         if self._changed("setting", player.setting):
-            stage.build(player.scene, player.setting)
+            actors.build(player.scene, player.setting)
             for name, ends in player.gaps.items():
                 self._mark_open(name, ends)
-        if self._changed("footage", player.setting, player.footage):
-            stage.load(player.footage)
-        layers = frozenset(self.console.layers - ({"traces"} if player.mode is not None else set()))
-        if self._changed("layers", player.setting, player.footage, layers):
-            stage.show_layers(layers)
+        if self._changed("sampled", player.setting, player.sampled):
+            actors.load(player.sampled)
+        layers = frozenset(self.controls.layers - ({"traces"} if player.mode is not None else set()))
+        if self._changed("layers", player.setting, player.sampled, layers):
+            actors.show_layers(layers)
             for caption in self._captions:
-                stage.overlay.RemoveViewProp(caption)
-            self._captions = [self._text(text, color, 13) for text, color in self.console.legend()]
+                actors.overlay.RemoveViewProp(caption)
+            self._captions = [self._text(text, color, 13) for text, color in self.controls.legend()]
             for row, caption in enumerate(self._captions):
                 caption.SetPosition(12, 8 + 18 * row)
-        if self._changed("pose", player.setting, player.footage, layers, player.frame):
-            stage.pose(player.frame)
+        if self._changed("pose", player.setting, player.sampled, layers, player.frame):
+            actors.pose(player.frame)
 
     def _mark_open(self, name: str, ends: np.ndarray) -> None:
-        self._stage.mark_gap(ends)
+        self._actors.mark_gap(ends)
         label = self._text(f" {name} is open ", ALARM, 16)
         label.GetTextProperty().SetBackgroundColor(1, 1, 1)
         label.GetTextProperty().SetBackgroundOpacity(0.9)
@@ -204,12 +204,12 @@ class Window:
         style.SetFontFile(str(font_file()))
         style.SetFontSize(pixels)
         style.SetColor(*to_color(color))
-        self._stage.overlay.AddViewProp(actor)
+        self._actors.overlay.AddViewProp(actor)
         return actor
 
     def _update_panes(self) -> None:
         player, pane = self.player, self.chart_pane
-        if self._changed("chart", player.rows, self.console.chart, *pane.box.size):
+        if self._changed("chart", player.rows, self.controls.chart, *pane.box.size):
             self._chart = self._draw_chart()
         moment = float(player.time) if player.in_run else None
         if self._changed("cursor", self._chart, moment, player.trouble, *pane.box.size):
@@ -227,14 +227,14 @@ class Window:
         if self.player.rows is None:
             return None
         try:
-            return ChartPicture([self.console.chart], self.player.rows, self.chart_pane.box.size, (1, 1, 1))
+            return ChartPicture([self.controls.chart], self.player.rows, self.chart_pane.box.size, (1, 1, 1))
         except OloidError as error:
             self.player.trouble = error
             return None
 
     def _fit_depths(self) -> None:
         """VTK would fit them to the parts alone, and cut the arrows."""
-        camera, setting = self._stage.renderer.GetActiveCamera(), self.player.setting
+        camera, setting = self._actors.renderer.GetActiveCamera(), self.player.setting
         depths = (setting.outline - camera.GetPosition()) @ camera.GetDirectionOfProjection()
         far = max(depths.max(), 0) + setting.size
         near = depths.min() - setting.size
@@ -310,4 +310,4 @@ class Window:
         if key in ("q", "Q", "Escape"):
             self.open = False
         else:
-            self._waiting.append(partial(self.console.press_key, key))
+            self._waiting.append(partial(self.controls.press_key, key))

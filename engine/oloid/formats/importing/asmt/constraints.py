@@ -15,7 +15,7 @@ from oloid.formats.importing.asmt.spelling import ball_joint_kind, candidates
 from oloid.formats.importing.draft import Draft, Marker
 from oloid.formats.importing.formula import shifted, weighted_sum
 from oloid.formats.importing.frames import AXES
-from oloid.model.parts import Coordinate
+from oloid.model.mechanism.parts import Coordinate
 from oloid.model.spelling import did_you_mean
 
 _JOINTS = (*chains.RECIPES, "SphSphJoint", "ConstantVelocityJoint")

@@ -10,8 +10,8 @@ import numpy as np
 
 from oloid.errors import InputError, Location
 from oloid.model import limits
-from oloid.model.evaluation import evaluate
-from oloid.model.expressions import parse
+from oloid.model.expressions.evaluation import evaluate
+from oloid.model.expressions.parsing import parse
 
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)d?|(?P<word>[A-Za-z]\w*)|(?P<sign>\S)"

@@ -15,7 +15,7 @@ from oloid.formats.importing import frames
 from oloid.formats.importing.asmt import chains
 from oloid.formats.importing.draft import Draft, DraftJoint, Marker
 from oloid.formats.importing.frames import Array, Frame, X, Z
-from oloid.model.parts import Coordinate
+from oloid.model.mechanism.parts import Coordinate
 
 Quantity = Literal["x", "z", "angle", "orbit"]
 _ALIGNED = 1e-9

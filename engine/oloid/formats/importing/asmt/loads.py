@@ -10,8 +10,8 @@ from oloid.formats.importing.asmt.formulas import Untranslatable, translate, val
 from oloid.formats.importing.asmt.outline import Record
 from oloid.formats.importing.draft import Draft, Marker
 from oloid.formats.importing.numbers import read_numbers
-from oloid.model.expressions import names_in, parse
-from oloid.model.syntax import Call, Expression
+from oloid.model.expressions.parsing import names_in, parse
+from oloid.model.expressions.syntax import Call, Expression
 
 _VARIABLES = {"self": "0", "rIJ(0)": "length", "vrIJ(0)": "speed"}
 

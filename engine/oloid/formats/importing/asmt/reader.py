@@ -18,7 +18,7 @@ from oloid.formats.importing.formula import tidy
 from oloid.formats.importing.frames import HOME, Frame
 from oloid.formats.importing.options import Options
 from oloid.model import limits
-from oloid.model.parts import GROUND
+from oloid.model.mechanism.parts import GROUND
 from oloid.model.spelling import did_you_mean
 
 _LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}

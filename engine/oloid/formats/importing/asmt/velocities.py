@@ -7,7 +7,7 @@ import numpy as np
 from oloid.formats.importing import frames
 from oloid.formats.importing.draft import Draft, DraftJoint
 from oloid.formats.importing.frames import AXES, Array
-from oloid.model.parts import GROUND, Coordinate
+from oloid.model.mechanism.parts import GROUND, Coordinate
 
 _MOST_BODIES = 300  # the analysis is dense
 _INDEPENDENT = 1e-4  # well above the rounding of CAD data

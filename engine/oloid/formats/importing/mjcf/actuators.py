@@ -15,7 +15,7 @@ from oloid.formats.importing.mjcf.source import ACTUATORS, Source, overlay
 from oloid.formats.importing.mjcf.tendons import Tendon, Tendons
 from oloid.formats.importing.mjcf.tree import TreeJoint
 from oloid.formats.importing.xml_file import Element
-from oloid.model.parts import Coordinate
+from oloid.model.mechanism.parts import Coordinate
 
 Target = TreeJoint | Tendon
 _LAGS = ("integrator", "filter", "filterexact")

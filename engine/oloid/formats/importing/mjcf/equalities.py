@@ -10,7 +10,7 @@ from oloid.formats.importing.mjcf.source import is_true
 from oloid.formats.importing.mjcf.tendons import Tendons
 from oloid.formats.importing.mjcf.tree import Node, label
 from oloid.formats.importing.xml_file import Element
-from oloid.model.parts import Coordinate
+from oloid.model.mechanism.parts import Coordinate
 
 
 def add_equalities(scene: Scene, tendons: Tendons) -> None:

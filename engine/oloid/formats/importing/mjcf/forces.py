@@ -14,7 +14,7 @@ from oloid.formats.importing.mjcf.scene import Scene
 from oloid.formats.importing.mjcf.start import FREEDOMS, inverse_inertias, joint_range
 from oloid.formats.importing.mjcf.tendons import Tendon, Tendons
 from oloid.formats.importing.mjcf.tree import Node, Position, TreeJoint
-from oloid.model.parts import Coordinate
+from oloid.model.mechanism.parts import Coordinate
 
 
 class Forces:

@@ -176,7 +176,7 @@ class Geoms:
 
     def _triangles(self, mesh: Element) -> tuple[Array, NDArray[np.int64]]:
         if "file" in mesh:
-            from oloid.formats.meshes import load_mesh
+            from oloid.model.data_files.meshes import load_mesh
 
             path = self._find(mesh)
             if path is None:

@@ -17,7 +17,7 @@ from oloid.formats.importing.mjcf.source import Source
 from oloid.formats.importing.mjcf.start import Start, freedom_twists
 from oloid.formats.importing.mjcf.tree import Node, Tree, TreeJoint, label, solid_frame
 from oloid.formats.importing.xml_file import MAX_ELEMENTS, Element, by_name
-from oloid.model.parts import GROUND, Coordinate
+from oloid.model.mechanism.parts import GROUND, Coordinate
 
 _TYPES = {"hinge": "revolute", "slide": "prismatic", "ball": "spherical"}
 _REFERENCES = ("body1", "body2", "site", "site1", "site2", "joint", "joint1", "joint2", "jointinparent")

@@ -12,7 +12,7 @@ from oloid.formats.importing.formula import weighted_sum
 from oloid.formats.importing.mjcf.scene import Scene
 from oloid.formats.importing.mjcf.tree import Position, TreeJoint
 from oloid.formats.importing.xml_file import Element, by_name
-from oloid.model.parts import Coordinate
+from oloid.model.mechanism.parts import Coordinate
 
 
 @dataclass(eq=False)

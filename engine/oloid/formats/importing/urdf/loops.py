@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from oloid.errors import InputError, Location
 from oloid.formats.importing.notes import Notes
 from oloid.formats.importing.options import Options
-from oloid.formats.text import read_text
 from oloid.formats.yaml_file import read_yaml
+from oloid.model.data_files.text import read_text
 from oloid.model.document import line_of
 from oloid.model.spelling import did_you_mean
 

@@ -19,7 +19,7 @@ from oloid.formats.importing.urdf.joints import UNLIMITED, UrdfJoint, read_joint
 from oloid.formats.importing.urdf.links import Looks, mass_of
 from oloid.formats.importing.urdf.loops import Loops, read_loops
 from oloid.formats.importing.xml_file import Element, by_name
-from oloid.model.parts import GROUND, Coordinate
+from oloid.model.mechanism.parts import GROUND, Coordinate
 from oloid.model.spelling import did_you_mean
 
 _READ = {

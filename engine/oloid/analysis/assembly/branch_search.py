@@ -1,0 +1,165 @@
+"""Searches for the closed posture that is nearest to the rough poses."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oloid.analysis.assembly.posture import Posture, damped_solution
+from oloid.analysis.assembly.rough_poses import Hints
+from oloid.kernels.data.tables import SLIDE
+
+_CLEARLY_NEAREST = 0.25  # no other branch is looked for if closing moves no coordinate further than this
+_RESTARTS = 12
+_RESTARTS_WHILE_OPEN = 36
+
+
+class Found(NamedTuple):
+    q: np.ndarray
+    closed: bool
+    tied: bool = False  # another branch is just as near
+
+
+def nearest_branch(posture: Posture, pins: dict[int, float]) -> Found:
+    hints = Hints(posture)
+    guess = _follow_couplings(posture, hints.first_guess(pins), pins)
+    random = np.random.default_rng(0)
+    if not posture.is_small:
+        return _close_large(posture, guess, pins, random)
+
+    q, closed = _settle(posture, hints, guess, pins)
+    if closed and np.abs(posture.difference(q, guess)).max() < _CLEARLY_NEAREST:
+        return Found(q, True)
+    tried = [_scored(posture, hints, q, closed)]
+    is_slide = np.array(posture.topology.kinds) == SLIDE
+    for attempt in range(_RESTARTS_WHILE_OPEN if posture.topology.closures else 0):
+        if attempt >= _RESTARTS and any(each.closed for each in tried):
+            break
+        kick = random.uniform(-1, 1, len(is_slide)) * np.where(is_slide, 1.0, (0.3, 1.0, 3.0)[attempt % 3])
+        start = posture.moved(guess, kick)
+        q, closed = _settle(posture, hints, start, pins) if attempt % 2 == 0 else posture.close(start, pins)
+        tried.append(_scored(posture, hints, _improve(posture, hints, q, pins) if closed else q, closed))
+    best = min(tried, key=lambda each: (not each.closed, each.score))
+    rivals = [
+        each for each in tried if each.closed == best.closed and each.score <= best.score * (1 + 1e-7) + 1e-20
+    ]
+    tied = best.closed and any(
+        np.abs(each.places - best.places).max() > 1e-3 * posture.m.size for each in rivals
+    )
+    return Found(rivals[0].q, best.closed, tied)
+
+
+class _Scored(NamedTuple):
+    q: np.ndarray
+    closed: bool
+    score: float
+    places: np.ndarray  # of the links
+
+
+def _scored(posture: Posture, hints: Hints, q: np.ndarray, closed: bool) -> _Scored:
+    errors = posture.place(q)
+    score = hints.distance() if closed else float(np.nan_to_num(errors @ errors, nan=np.inf))
+    return _Scored(q, closed, score, posture.d.frames[:, 3].copy())
+
+
+def _follow_couplings(posture: Posture, q: np.ndarray, pins: dict[int, float]) -> np.ndarray:
+    topology = posture.topology
+    rows = range(topology.first_law_row + topology.drive_count, len(topology.rows))
+    for row in rows:
+        follower = topology.columns[topology.rows[row].start]
+        posture.place(q)
+        if follower not in pins and np.isfinite(posture.d.errors[row]):
+            q[follower] -= posture.d.errors[row]
+    return q
+
+
+def _close_large(
+    posture: Posture, guess: np.ndarray, pins: dict[int, float], random: np.random.Generator
+) -> Found:
+    q, closed = posture.close(guess, pins)
+    for size in (0.02, 0.2):  # off a flat start, where every way down is equally good
+        if not closed:
+            q, closed = posture.close(
+                posture.moved(guess, random.uniform(-size, size, posture.m.link_count)), pins
+            )
+    return Found(q, closed)
+
+
+def _settle(posture: Posture, hints: Hints, q: np.ndarray, pins: dict[int, float]) -> tuple[np.ndarray, bool]:
+    """Compromise between the joints and the hints, then close the joints, then use up what is still free."""
+    q = q.copy()
+    q[list(pins)] = list(pins.values())
+    if not posture.is_closed(posture.place(q)):
+        q = _compromise(posture, hints, q, posture.loose(pins))
+    q, closed = posture.close(q, pins)
+    return (_improve(posture, hints, q, pins) if closed else q), closed
+
+
+def _compromise(posture: Posture, hints: Hints, q: np.ndarray, loose: np.ndarray) -> np.ndarray:
+    weights = np.where(hints.stated, 1.0, 0.03 * hints.default_turns)
+
+    def misses(q: np.ndarray) -> np.ndarray:
+        return np.concatenate([posture.place(q), hints.misses(weights)])
+
+    current, damping, change = misses(q), 0.1, np.zeros(posture.m.link_count)
+    for _ in range(25 if np.isfinite(current).all() else 0):
+        jacobian = np.vstack([posture.jacobian(), hints.jacobian(weights)])[:, loose]
+        change[loose] = -damped_solution(jacobian, current, damping)
+        trial = posture.moved(q, change)
+        after = misses(trial)
+        if after @ after < current @ current:
+            q, current, damping = trial, after, max(damping / 3, 1e-6)
+            if np.abs(change).max() < 3e-3:
+                break
+        else:
+            damping *= 8
+            posture.place(q)
+    return q
+
+
+def _null_space(matrix: np.ndarray, tolerance: float) -> np.ndarray:
+    if not matrix.size:
+        return np.eye(matrix.shape[1])
+    _, sizes, right = np.linalg.svd(matrix, full_matrices=matrix.shape[0] < matrix.shape[1])
+    return right[int((sizes > tolerance).sum()) :].T
+
+
+def _improve(posture: Posture, hints: Hints, q: np.ndarray, pins: dict[int, float]) -> np.ndarray:
+    """Move along the freedoms: to the stated poses first, then as far as those allow to the default."""
+    stated, default = hints.stated * 1.0, hints.default_turns * 1.0
+    q = _descend(posture, hints, q, pins, stated, None)
+    if default.any():
+        q = _descend(posture, hints, _descend(posture, hints, q, pins, default, stated), pins, stated, None)
+    return q
+
+
+def _descend(
+    posture: Posture,
+    hints: Hints,
+    q: np.ndarray,
+    pins: dict[int, float],
+    weights: np.ndarray,
+    kept: np.ndarray | None,
+) -> np.ndarray:
+    loose, change = posture.loose(pins), np.zeros(posture.m.link_count)
+    for _ in range(40 if weights.any() else 0):
+        posture.place(q)
+        misses = hints.misses(weights)
+        if np.abs(misses).max() < 1e-14:
+            break
+        bound = posture.jacobian() if kept is None else np.vstack([posture.jacobian(), hints.jacobian(kept)])
+        ways = _null_space(bound[:, loose], max(1e-7, posture.m.rank_tolerance))
+        if not ways.size:
+            break
+        change[loose] = -ways @ damped_solution(hints.jacobian(weights)[:, loose] @ ways, misses, 1e-10)
+        length = np.abs(change).max()
+        for share in (1.0, 0.3, 0.1) if length > 1e-13 else ():
+            trial, closed = posture.close(posture.moved(q, change * share * min(1.0, 0.4 / length)), pins)
+            after = hints.misses(weights)
+            if closed and after @ after < misses @ misses:
+                q = trial
+                break
+        else:
+            break
+    return q

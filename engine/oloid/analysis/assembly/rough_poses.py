@@ -1,0 +1,194 @@
+"""The rough poses, as points and directions of bodies with the places that they should be near."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from oloid.analysis.assembly.posture import Posture
+from oloid.analysis.system.topology import Edge
+from oloid.kernels.data.spatial_algebra import Mat, Quaternion, Vec, quaternion_of, rotation_of
+from oloid.kernels.data.tables import BALL_X, HINGE, NONE, SLIDE
+from oloid.model.mechanism.parts import GROUND, ZERO, Pose, Vector
+from oloid.model.model import Model
+
+_CENTRED_JOINTS = ("revolute", "spherical", "universal", "fixed")
+_TIE_BREAK = 1e-12  # the weight of a body's default pose against anything that the model says
+
+
+class Hint(NamedTuple):
+    body: int
+    local: Vector
+    target: Vector
+    is_point: bool  # else a direction, of the model's size
+    stated: bool  # else it only stands for the default: a body's frame starts on the world's
+
+
+def _gather(model: Model, body_index: dict[str, int], size: float) -> list[Hint]:
+    near = {
+        name: {body.points[point]: at for point, at in body.near.items()}
+        for name, body in model.bodies.items()
+    }
+    joint_points: dict[str, list[Vector]] = {name: [] for name in model.bodies}
+    for joint in model.joints.values():
+        for side in (0, 1):
+            joint_points[joint.bodies[side]].append(joint.at[side])
+            other = joint.bodies[1 - side]
+            if (
+                joint.type in _CENTRED_JOINTS
+                and joint.at[side] in near[joint.bodies[side]]
+                and not model.bodies[other].pose
+            ):
+                near[other].setdefault(joint.at[1 - side], near[joint.bodies[side]][joint.at[side]])
+    hints = []
+    for name, body in model.bodies.items():
+        if name == GROUND:
+            continue
+        index, (position, rotation) = body_index[name], body.pose or Pose()
+        stated = body.pose is not None
+        points = joint_points[name] or [ZERO]
+        centre = np.mean(points, axis=0) if len(points) > 1 else np.array(points[0])
+        hints += [Hint(index, local, target, True, True) for local, target in near[name].items()]
+        hints.append(Hint(index, tuple(centre), tuple(rotation @ centre + position), True, stated))
+        for local, target in zip(0.5 * size * np.eye(3), 0.5 * size * np.transpose(rotation), strict=True):
+            hints.append(Hint(index, tuple(local), tuple(target), False, stated))
+    return sorted(hints, key=lambda hint: hint.body)
+
+
+class Hints:
+    def __init__(self, posture: Posture) -> None:
+        self.posture, topology, m = posture, posture.topology, posture.m
+        hints = _gather(posture.system.model, topology.body_index, m.size)
+        self.bodies = np.array([hint.body for hint in hints], int)
+        self.is_point = np.array([hint.is_point for hint in hints], bool)
+        self.stated = np.array([hint.stated for hint in hints], bool)
+        self.targets = np.array([hint.target for hint in hints]).reshape(-1, 3)
+        frames, local = m.body_frames[self.bodies], np.array([hint.local for hint in hints]).reshape(-1, 3)
+        self.local = np.einsum("hi,hij->hj", local, frames[:, :3]) + frames[:, 3] * self.is_point[:, None]
+        self.links = m.bodies["link"][self.bodies]
+        # A default position means little for a body that is drawn about its own origin.
+        self.default_turns = ~self.stated & ~self.is_point
+
+    def _placed(self) -> np.ndarray:
+        frames = self.posture.d.frames[self.links]
+        return np.einsum("hi,hij->hj", self.local, frames[:, :3]) + frames[:, 3] * self.is_point[:, None]
+
+    def misses(self, weights: np.ndarray) -> np.ndarray:
+        """At the posture's last place, in sizes."""
+        return ((self._placed() - self.targets) * (weights[:, None] / self.posture.m.size)).ravel()
+
+    def distance(self) -> float:
+        """How far the posture's last place is from the rough poses."""
+        misses = self.misses(np.where(self.stated, 1.0, np.where(self.is_point, 1e-4, 1e-3)))
+        return float(misses @ misses)
+
+    @cached_property
+    def _moves(self) -> np.ndarray:
+        """For each hint, the links that move it."""
+        parents = self.posture.topology.parents
+        ancestry = np.eye(len(parents))
+        for link, parent in enumerate(parents[1:], 1):
+            ancestry[link] += ancestry[parent]
+        return ancestry[self.links]
+
+    def jacobian(self, weights: np.ndarray) -> np.ndarray:
+        d, m = self.posture.d, self.posture.m
+        is_point = self.is_point[:, None, None]
+        arms = self._placed()[:, None] - d.frames[None, :, 3] * is_point
+        rates = np.cross(d.axes[None, :, 0], arms) + d.axes[None, :, 1] * is_point
+        rates *= (self._moves * m.column_scales * (weights[:, None] / m.size))[:, :, None]
+        return rates.transpose(0, 2, 1).reshape(-1, m.link_count)
+
+    def first_guess(self, pins: dict[int, float]) -> np.ndarray:
+        """Outwards from the ground, turn each joint to suit the body beyond it."""
+        topology, m = self.posture.topology, self.posture.m
+        q = topology.rest_positions()
+        q[list(pins)] = list(pins.values())
+        frames = np.zeros((m.link_count, 4, 3))
+        frames[0, :3] = np.eye(3)
+        bounds = np.searchsorted(self.bodies, np.arange(m.body_count + 1))
+        weights = np.where(self.stated, 1.0, _TIE_BREAK)
+        for edge in topology.edges:
+            if edge.closure == NONE:
+                own = slice(bounds[edge.far], bounds[edge.far + 1])
+                aims = _Aims(
+                    self.local[own], self.targets[own], self.is_point[own], weights[own], self.stated[own]
+                )
+            else:
+                aims = self._weld_aims(edge.closure, frames)
+            _ChainFit(self.posture, edge, frames, q, pins).fit(aims)
+        return q
+
+    def _weld_aims(self, closure: int, frames: np.ndarray) -> _Aims:
+        m = self.posture.m
+        link = frames[self.posture.topology.closures[closure].link_b]
+        targets = m.closure_frames[2 * closure + 1] @ link[:3]
+        targets[3] += link[3]
+        return _Aims(m.closure_frames[2 * closure], targets, np.arange(4) == 3, np.ones(4), np.zeros(4, bool))
+
+
+class _Aims(NamedTuple):
+    local: np.ndarray  # in the chain's last link
+    targets: np.ndarray
+    is_point: np.ndarray
+    weights: np.ndarray
+    stated: np.ndarray
+
+
+class _ChainFit:
+    """Sets a joint's coordinates, each in turn to its best. A frame's rows are three axes and an origin."""
+
+    def __init__(
+        self, posture: Posture, edge: Edge, frames: np.ndarray, q: np.ndarray, pins: dict[int, float]
+    ) -> None:
+        self.m, self.links = posture.m, posture.topology.links
+        self.chain, self.frames, self.q, self.pins = edge.links, frames, q, pins
+
+    def fit(self, aims: _Aims) -> None:
+        loose = [k for k in self.chain if k not in self.pins and self.links[k].kind <= BALL_X]
+        self._place()
+        for _ in range(1 if len(loose) < 2 else 6):
+            before = self.q[loose]
+            for k in sorted(loose, key=lambda k: self.links[k].kind == SLIDE):
+                self._adjust(k, aims, slides_follow=any(self.links[j].kind == SLIDE for j in loose))
+                self._place()
+            if np.abs(self.q[loose] - before).max(initial=0.0) < 1e-14:
+                break
+
+    def _place(self) -> None:
+        for k in self.chain:
+            link, q = self.links[k], self.q
+            parent = self.frames[link.parent]
+            frame = self.frames[k]
+            frame[:] = self.m.link_frames[k] @ parent[:3]
+            frame[3] += parent[3] + frame[2] * (q[k] * (1.0 if link.kind == SLIDE else self.m.leads[k]))
+            if link.kind == HINGE:
+                cosine, sine = np.cos(q[k]), np.sin(q[k])
+                frame[:2] = np.array([[cosine, sine], [-sine, cosine]]) @ frame[:2]
+            elif link.kind == BALL_X:
+                frame[:3] = np.array(rotation_of(Quaternion(q[link.scalar], *q[k : k + 3]))) @ frame[:3]
+
+    def _adjust(self, k: int, aims: _Aims, slides_follow: bool) -> None:
+        last, frame, link = self.frames[self.chain[-1]], self.frames[k], self.links[k]
+        is_point, weights = aims.is_point[:, None], aims.weights
+        now = (aims.local @ last[:3] + (last[3] - frame[3]) * is_point) @ frame[:3].T
+        wanted = (aims.targets - frame[3] * is_point) @ frame[:3].T
+        point_weights = weights * aims.is_point
+        if link.kind == SLIDE:
+            self.q[k] += point_weights @ (wanted - now)[:, 2] / point_weights.sum()
+            return
+        if slides_follow and len(self.chain) > 2:  # they will bring the centres together, whatever the turn
+            now, wanted = (
+                each - is_point * (point_weights @ each / point_weights.sum()) for each in (now, wanted)
+            )
+        moments = (wanted.T * np.where(aims.is_point & ~aims.stated, 0.0, weights)) @ now
+        if link.kind == HINGE:
+            self.q[k] += np.arctan2(moments[1, 0] - moments[0, 1], moments[0, 0] + moments[1, 1])
+            return
+        left, _, right = np.linalg.svd(moments)
+        turn = left * [1.0, 1.0, np.linalg.det(left @ right)] @ right
+        axes = turn.T @ np.array(rotation_of(Quaternion(self.q[link.scalar], *self.q[k : k + 3])))
+        w, *vector = quaternion_of(Mat(*(Vec(*row) for row in axes)))
+        self.q[link.scalar], self.q[k : k + 3] = w, vector

@@ -1,0 +1,78 @@
+"""From a model or an assembly to the `Start` of a run."""
+
+from __future__ import annotations
+
+from oloid.analysis.assembly.assembly import Assembly, assemble
+from oloid.analysis.assembly.mobility import mobility_of
+from oloid.analysis.motion.failures import drive_conflict, start_failure
+from oloid.analysis.motion.initial_velocities import set_initial_velocities
+from oloid.analysis.motion.singular_start import leave_singular_start
+from oloid.analysis.motion.start import Start
+from oloid.analysis.system.system import System
+from oloid.kernels.data.workspace import OK
+from oloid.kernels.expressions.programs import HOLD, UPDATE
+from oloid.kernels.mechanics.projection import approach, close_loops, match_velocities
+from oloid.model.model import Model
+
+
+def start_of(model: Model, like: Assembly | None = None) -> Start:
+    if like is not None and like.model is not model:
+        return _near_nominal(model, like) or start_from(assemble(model, like=like))
+    if like is not None and like is not model.cache.get("assembly"):
+        return start_from(assemble(model, like=like))
+    if "start" not in model.cache:
+        model.cache["start"] = start_from(assemble(model))
+    return model.cache["start"]
+
+
+def prepared(assembly: Assembly) -> Start:
+    """Tables and a workspace for an assembly, whose state is still to be set."""
+    mobility = mobility_of(assembly)
+    if mobility.shaky or (mobility.surplus_drives and not mobility.drives_agree):
+        raise drive_conflict(assembly, mobility)
+    start = Start(assembly._system, mobility)
+    start.assembly = assembly
+    start.add_forces()
+    start.choose_solver()
+    return start
+
+
+def start_from(assembly: Assembly) -> Start:
+    start = prepared(assembly)
+    if start.mobility.singular_start:
+        start.singular = True
+        leave_singular_start(start, assembly)
+    else:
+        status = start.place(assembly._q) or close_loops(start.m, start.d)
+        if status != OK:
+            raise start_failure(start, status)
+        set_initial_velocities(start)
+    start.d.branching = HOLD
+    return start
+
+
+def _near_nominal(model: Model, like: Assembly) -> Start | None:
+    """The quick way for a fully driven design: one compiled call from the nominal design's posture."""
+    if (
+        (model.parent or model) is not (like.model.parent or like.model)
+        or model.initial
+        or model.initial_twists
+    ):
+        return None
+    system, mobility = System(model, like._system), mobility_of(like)
+    if (
+        mobility.freedoms
+        or mobility.surplus_drives
+        or mobility.singular_start
+        or system.programs.forces.contacts
+    ):
+        return None
+    start = Start(system, mobility)
+    d = start.d = system.workspace()
+    d.q[:], d.branching = like._q, UPDATE
+    if approach(start.m, d) != OK or d.strength < 1e-2 * mobility.usual_strength:
+        return None
+    match_velocities(start.m, d)
+    d.branching = HOLD
+    start.add_forces()
+    return start

@@ -1,0 +1,86 @@
+"""Everything that a run begins from: complete tables, and a consistent state."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from oloid.analysis.assembly.assembly import Assembly
+from oloid.analysis.assembly.idle_spins import stand_in_inertias
+from oloid.analysis.assembly.mobility import Mobility
+from oloid.analysis.system.elements import fill_masses, kernels_for
+from oloid.analysis.system.system import Room, System
+from oloid.kernels.data.tables import Tables
+from oloid.kernels.data.workspace import OK, Workspace
+from oloid.kernels.expressions.programs import UPDATE
+from oloid.kernels.mechanics import articulated, null_space
+from oloid.kernels.mechanics.constraints import linearise
+from oloid.kernels.mechanics.elimination import choose_pivots
+from oloid.kernels.mechanics.response import factor_mass
+from oloid.kernels.runtime.decorators import link
+
+_SPARE_FREEDOMS = 4  # a singular position has more than an ordinary one
+
+
+class Start:
+    m: Tables
+    d: Workspace  # holds the state and a pivot order; runs work on copies
+    singular = False
+
+    def __init__(self, system: System, mobility: Mobility) -> None:
+        self.system, self.model, self.mobility = system, system.model, mobility
+        self.m = system.tables.copy()
+        self.m.rank, self.m.freedoms = mobility.rank, mobility.freedoms
+        self.m.redundant_laws = mobility.rank < self.m.row_count and mobility.laws_share_load
+
+    @cached_property
+    def assembly(self) -> Assembly:
+        return Assembly(self.system, self.d.q.copy(), {})
+
+    @cached_property
+    def stand_ins(self) -> dict[str, np.ndarray]:
+        return stand_in_inertias(self.assembly)
+
+    def require_masses(self) -> None:
+        """They may have to come from shapes, which a study of motion alone need not wait for."""
+        if "has_masses" not in vars(self):
+            fill_masses(self.model, self.system.topology, self.m, self.stand_ins)
+            self.has_masses = True
+
+    def add_forces(self) -> None:
+        if self.model.forces:
+            self.m.forces = self.system.programs.forces.tables(self.model, self.m, self.assembly.point)
+            link(*kernels_for(self.m.forces))
+        if self.m.freedoms or self.m.forces.contact_count:
+            self.require_masses()
+
+    def place(self, q: np.ndarray, time: float = 0.0) -> int:
+        """Linearise and factorise at a closed posture."""
+        self.d.q[:], self.d.time = q, time
+        return linearise(self.m, self.d, 1) or choose_pivots(self.m, self.d)
+
+    def choose_solver(self) -> None:
+        """The cheaper of the two for the freedoms, by a rough count of operations."""
+        m, topology = self.m, self.system.topology
+        self.d = self.system.workspace()
+        self.d.branching = UPDATE
+        if not m.freedoms:
+            return
+        self.place(self.mobility.ordinary)
+        groups = np.array(topology.groups[1:])
+        sizes, free = np.bincount(groups), np.bincount(groups, self.d.column_pivots[1:] < 0)
+        width = int(min(free.max() + _SPARE_FREEDOMS, sizes.max()))
+        in_null_space = 25 * m.link_count * free.max() + 5 * sizes @ free**2 + (free**3).sum() / 3
+        along_tree = m.link_count * (230 + 50 * m.rank) + m.rank**3 / 3
+        if along_tree < in_null_space:
+            link(articulated.factor_articulated, articulated.respond_articulated)
+            m.articulated = True
+            self.d = self.system.workspace(Room(articulated_rank=m.rank))
+            self.d.branching = UPDATE
+            if self.place(self.mobility.ordinary) == factor_mass(m, self.d) == OK:
+                return
+        link(null_space.factor_null_space, null_space.respond_in_null_space)
+        m.articulated = False  # also where a branch of the tree has no mass of its own
+        self.d = self.system.workspace(Room(width, int((np.minimum(sizes, width) ** 2).sum())))
+        self.d.branching = UPDATE

@@ -1,0 +1,155 @@
+"""What `oloid check` says about a mechanism."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from oloid.analysis.assembly.assembly import Assembly, assemble
+from oloid.analysis.assembly.idle_spins import idle_spins
+from oloid.analysis.assembly.mobility import mobility_of
+from oloid.analysis.motion.failures import conflict_text
+from oloid.analysis.wording import counted, listed
+from oloid.model.model import Model
+
+_COMPONENTS = ("fx", "fy", "fz", "tx", "ty", "tz")
+
+
+class Diagnosis:
+    """Counts are those of an ordinary position near the start."""
+
+    def __init__(self, assembly: Assembly) -> None:
+        self.assembly, self._found = assembly, mobility_of(assembly)
+        self._topology = assembly._system.topology
+        self.count: int = self._found.count  # Somov–Malyshev
+        self.mobility: int = self._found.mobility  # drives aside
+        self.redundant: int = self._found.redundant
+        self.singular_start: bool = bool(self._found.singular_start)
+        self.idle_spins: list[str] = [" and ".join(spin.bodies) for spin in idle_spins(assembly)]
+        self.freedoms: int = max(self._found.freedoms - len(self.idle_spins), 0)  # neither driven nor idle
+
+    def __repr__(self) -> str:
+        return f"<Diagnosis: mobility {self.mobility}, redundant {self.redundant}>"
+
+    @cached_property
+    def redundant_joints(self) -> list[str]:
+        """The joints and couplings that share the redundant equations."""
+        joints, laws = self._found.self_stress(with_drives=False)
+        names = self._topology.joint_names + self._topology.law_names
+        return [
+            name for name, shares in zip(names, np.append(joints.any(axis=1), laws), strict=True) if shares
+        ]
+
+    @cached_property
+    def indeterminate(self) -> list[str]:
+        """The outputs that rigid-body statics leaves open; their least-norm values are reported."""
+        joints, laws = self._found.self_stress(with_drives=True)
+        names = [f"{self._topology.joint_names[j]}.{_COMPONENTS[i]}" for j, i in np.argwhere(joints)]
+        return names + [f"{self._topology.law_names[law]}.effort" for law in np.flatnonzero(laws)]
+
+    @cached_property
+    def free_joints(self) -> list[str]:
+        """The joints that can still move while the drives are held."""
+        return list(dict.fromkeys(edge.joint for edge in self._free_edges if edge.joint is not None))
+
+    @cached_property
+    def free_bodies(self) -> list[str]:
+        """The bodies that fly free, or hang by distance joints alone."""
+        return list(
+            dict.fromkeys(self._topology.body_names[e.far] for e in self._free_edges if e.joint is None)
+        )
+
+    @property
+    def _free_edges(self) -> list[Any]:
+        return [self._topology.edges[self._topology.link_edges[link]] for link in self._found.free_links]
+
+    @cached_property
+    def conflicts(self) -> list[str]:
+        """Why the drives cannot move the mechanism as they ask to."""
+        if not self._found.surplus_drives or self._found.drives_agree:
+            return []
+        return [conflict_text(self.assembly._system, self._found)]
+
+    def as_dict(self) -> dict[str, Any]:
+        model, poses = self.assembly.model, self.assembly.poses
+        names = (
+            "count",
+            "mobility",
+            "redundant",
+            "redundant_joints",
+            "indeterminate",
+            "idle_spins",
+            "freedoms",
+        )
+        return {
+            "model": model.name,
+            "status": "conflicting drives" if self.conflicts else "ok",
+            **{
+                name: getattr(self, name)
+                for name in (*names, "free_joints", "free_bodies", "singular_start", "conflicts")
+            },
+            "drives": list(model.drives),
+            "loops": [self._topology.loop_joints(index) for index in range(len(self._topology.closures))],
+            "gap": self.assembly.gap,
+            "positions": self.assembly.positions,
+            "bodies": {
+                name: model.mass_properties[name]._asdict() | poses[name]._asdict() for name in model.bodies
+            },
+        }
+
+    def __str__(self) -> str:
+        model = self.assembly.model
+        parts = counted(len(model.bodies), "link") + " with the ground", counted(len(model.joints), "joint")
+        loops = counted(len(self._topology.closures), "loop")
+        rows = [
+            (
+                "Assembled",
+                f"{', '.join(parts)}, {loops}; gap {self.assembly.gap:.1g} m",
+            ),
+            ("Somov–Malyshev count", str(self.count)),
+            ("Mobility", str(self.mobility)),
+            ("Redundant equations", str(self.redundant) + _after(", shared by ", self.redundant_joints)),
+            ("Indeterminate", self._indeterminate_text()),
+            ("Drives", listed(model.drives) or "none"),
+            ("Idle spins", listed(self.idle_spins) + " (they move nothing else)" if self.idle_spins else ""),
+            ("Can still move", self._free_text()),
+            (
+                "Start",
+                "singular: the links lie in line, or branches cross here" if self.singular_start else "",
+            ),
+            ("Surplus drives", self._surplus_text()),
+        ]
+        return "\n".join([model.name, *(f"  {label:<21} {text}" for label, text in rows if text)])
+
+    def _indeterminate_text(self) -> str:
+        owners: dict[str, list[str]] = {}
+        for name in self.indeterminate:
+            owner, _, component = name.rpartition(".")
+            owners.setdefault(owner, []).append(component)
+        alike: dict[str, list[str]] = {}
+        for owner, components in owners.items():
+            alike.setdefault(", ".join(components), []).append(owner)
+        text = "; ".join(f"{components} of {listed(names)}" for components, names in alike.items())
+        return text and f"{text} (least-norm values are reported)"
+
+    def _free_text(self) -> str:
+        if not self.freedoms:
+            return "nothing: the drives take every freedom" if self.mobility else "nothing: it is a structure"
+        places = _after(" at ", self.free_joints) + _after(", in the flight of ", self.free_bodies)
+        return f"{counted(self.freedoms, 'freedom')}{places}; a run integrates the motion"
+
+    def _surplus_text(self) -> str:
+        if self.conflicts:
+            return self.conflicts[0]
+        return f"{self._found.surplus_drives}; they agree at the start" if self._found.surplus_drives else ""
+
+
+def _after(lead: str, names: list[str]) -> str:
+    return lead + listed(names) if names else ""
+
+
+def check(model: Model) -> Diagnosis:
+    """Assemble a model, and work out its mobility, its redundant equations and what its drives leave free."""
+    return Diagnosis(assemble(model))

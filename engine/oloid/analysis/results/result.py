@@ -1,0 +1,253 @@
+"""The outcome of a run. Outputs are computed when they are asked for."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from oloid.analysis.motion.motion import Motion, Progress
+from oloid.analysis.results.diagnosis import Diagnosis
+from oloid.analysis.results.energy import ACCUMULATED, energy_balance
+from oloid.analysis.results.measures import Reducer, value_of
+from oloid.analysis.results.observer import Observer
+from oloid.analysis.results.result_files import summarise, write_files
+from oloid.errors import InputError, Location, OloidWarning
+from oloid.kernels.integration.segments import Samples
+from oloid.model.expressions.evaluation import evaluate
+from oloid.model.expressions.parsing import names_in
+from oloid.model.expressions.syntax import Expression, Name
+from oloid.model.mechanism.outputs import Output
+from oloid.model.spelling import did_you_mean
+
+if TYPE_CHECKING:
+    import pandas
+
+_POSE = ("x", "y", "z", "qw", "qx", "qy", "qz")
+_BLOCK_VALUES = 200_000
+
+
+class UnknownOutput(InputError, KeyError):
+    """Also a KeyError, as a mapping's users expect."""
+
+
+class Result:
+    """`result[name]` is a read-only array with a value for each row, in SI and radians."""
+
+    def __init__(self, motion: Motion, samples: Samples) -> None:
+        self.model = motion.start.model
+        self.status = motion.failure.status if motion.failure else "ok"
+        self._motion, self._samples = motion, samples
+        self._columns: dict[str, np.ndarray] = {}
+        self._posed = self._warned = False
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.model.name!r}: {self.status}, {self._samples.filled} rows>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise TypeError("a Result holds compiled state and cannot be pickled; use to_pandas() or summary()")
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.model.outputs
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if name not in self._columns:
+            self._compute(self._with_siblings(self._output(name)))
+        return self._columns[name]
+
+    @property
+    def end(self) -> float:
+        """The time that the run reached. After a jam it lies past the last row."""
+        return self._motion.end
+
+    @cached_property
+    def time(self) -> np.ndarray:
+        times = self._samples.times[: self._samples.filled]
+        times.flags.writeable = False
+        return times
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The columns of results.csv."""
+        return [name for name, output in self.model.outputs.items() if output.in_table]
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis:
+        return Diagnosis(self._motion.start.assembly)
+
+    @property
+    def analysis(self) -> str:
+        """ "kinematics" where the drives take every freedom but idle spins, else "dynamics"."""
+        return "dynamics" if self._motion.start.m.freedoms and self.diagnosis.freedoms else "kinematics"
+
+    @cached_property
+    def measures(self) -> dict[str, float]:
+        """The model's measures. Those that a run which stopped early cannot give are NaN."""
+        measures = self.model.measures
+        try:
+            values = [value_of(each) for each in self._reducer.resolve([Name(name) for name in measures])]
+        except InputError:
+            values = [self._measure_or_nan(name) for name in measures]
+        for measure, value in zip(measures.values(), values, strict=True):
+            if not math.isfinite(value) and self.status == "ok":
+                warnings.warn(
+                    f"{measure.where}: measure '{measure.name}' is {value}", OloidWarning, stacklevel=3
+                )
+        return dict(zip(measures, values, strict=True))
+
+    def unit(self, name: str) -> str:
+        return self._output(name).unit
+
+    def evaluate(self, expression: str | Expression) -> np.ndarray:
+        """An expression of t, outputs, parameters and measures, at each row."""
+        return self._rows(self._reducer.resolve([self._parsed(expression)])[0])
+
+    def measure(self, expression: str | Expression) -> float:
+        """One number for the whole run, such as "max(abs(motor.effort))". It does not depend on the rows."""
+        return value_of(self._reducer.resolve([self._parsed(expression)])[0])
+
+    def at(self, times: Any) -> Result:
+        """The same run at other increasing times, as accurately as at its own."""
+        times, end = np.array(times, float).ravel(), self._motion.end
+        if not (
+            len(times)
+            and -1e-9 * end <= times[0]
+            and times[-1] <= end * (1 + 1e-9)
+            and (np.diff(times) >= 0).all()
+        ):
+            raise InputError(f"the times must increase, and lie within the run: from 0 to {end:g} s")
+        result = Result(self._motion, self._motion.sample(np.clip(times, 0.0, end)))
+        result._reducer = self._reducer
+        return result
+
+    def columns(self, names: Sequence[str]) -> dict[str, np.ndarray]:
+        """Several outputs in one pass over the rows: for a large model, much quicker than one by one."""
+        self._compute([self._output(name).name for name in names])
+        return {name: self._columns[name] for name in names}
+
+    def pose(self, body: str) -> tuple[np.ndarray, np.ndarray]:
+        """The positions (rows × 3) and rotation matrices (rows × 3 × 3) of a body's frame."""
+        names = [self._output(f"{body}.{part}").name for part in _POSE]
+        if not self._columns.keys() >= set(names):
+            # Each pass solves the whole mechanism, so whoever asks for a second body gets them all.
+            bodies, self._posed = self.model.bodies if self._posed else [body], True
+            self._compute([f"{each}.{part}" for each in bodies for part in _POSE])
+        *position, w, x, y, z = (self._columns[name] for name in names)
+        rotations = [
+            [0.5 - y * y - z * z, x * y - w * z, x * z + w * y],
+            [x * y + w * z, 0.5 - x * x - z * z, y * z - w * x],
+            [x * z - w * y, y * z + w * x, 0.5 - x * x - y * y],
+        ]
+        return np.transpose(position), 2 * np.transpose(rotations, (2, 0, 1))
+
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds."""
+        return summarise(self)
+
+    def write(self, folder: str | Path, progress: Progress | None = None) -> None:
+        """Write results.csv and summary.json, each replacing its file at once."""
+        write_files(self, Path(folder), progress)
+
+    def to_pandas(self, names: Sequence[str] | None = None) -> pandas.DataFrame:
+        """The columns of results.csv, or those named. `attrs["units"]` holds their units."""
+        import pandas
+
+        names = self.names if names is None else names
+        table = pandas.DataFrame(self.columns(names))
+        table.attrs["units"] = {name: self.unit(name) for name in names}
+        return table
+
+    def plot(self, *names: str, **options: Any) -> Any:
+        """A matplotlib figure: see `oloid.plot`."""
+        from oloid.visual.plots.plotting import plot
+
+        return plot(self, *names, **options)
+
+    @cached_property
+    def _reducer(self) -> Reducer:
+        motion = self._motion
+        return Reducer(
+            motion, lambda expression, times: Result(motion, motion.sample(times))._rows(expression)
+        )
+
+    def _output(self, name: str) -> Output:
+        outputs: Any = self.model.outputs
+        if name not in outputs:
+            raise UnknownOutput(
+                f"there is no output {name!r}", fix=did_you_mean(str(name), outputs.like(str(name)))
+            )
+        return outputs[name]
+
+    def _parsed(self, expression: str | Expression) -> Expression:
+        if not isinstance(expression, str):
+            return expression
+        named = expression in self.model.outputs and expression != "time"
+        return Name(expression) if named else self.model.expression(expression)
+
+    def _rows(self, expression: Expression) -> np.ndarray:
+        self._compute([name for name in names_in(expression) if name != "t"])
+        values = evaluate(expression, lambda name: self.time if name == "t" else self._columns[name])
+        return np.broadcast_to(np.asarray(values, float), self.time.shape).copy()
+
+    def _measure_or_nan(self, name: str) -> float:
+        try:
+            return self.measure(Name(name))
+        except InputError as error:
+            if self.status != "ok":
+                return math.nan
+            cause = f"measure '{name}': {error.cause}"
+            raise InputError(cause, fix=error.fix, where=self.model.measures[name].where) from None
+
+    def _with_siblings(self, output: Output) -> list[str]:
+        """A vector's other components cost next to nothing in the same pass."""
+        if output.kind in ("point", "spin", "reaction") and self._samples.filled <= _BLOCK_VALUES:
+            return [output.name[:-1] + axis for axis in "xyz"]
+        return [output.name]
+
+    def _compute(self, names: Sequence[str]) -> None:
+        missing = [name for name in dict.fromkeys(names) if name not in self._columns]
+        columns = energy_balance(self._motion, self._samples) if set(missing) & set(ACCUMULATED) else {}
+        missing = [name for name in missing if name not in columns]
+        if missing:
+            table = Observer(self._motion, map(Name, missing)).table(self._samples)
+            self._warn_of_unknown(missing, table, 0)
+            columns.update(zip(missing, np.ascontiguousarray(table.T), strict=True))
+        for column in columns.values():
+            column.flags.writeable = False
+        self._columns.update(columns)
+
+    def _blocks(self) -> Iterator[np.ndarray]:
+        """The whole table, some rows at a time."""
+        self._compute(ACCUMULATED)
+        first = self.names.index(ACCUMULATED[0])
+        observer = Observer(self._motion, (Name(name) for name in self.names if name not in ACCUMULATED))
+        rows = max(1, _BLOCK_VALUES // len(self.names))
+        for row in range(0, self._samples.filled, rows):
+            block = observer.table(self._samples, row, row + rows)
+            energies = np.transpose([self._columns[name][row : row + rows] for name in ACCUMULATED])
+            block = np.hstack([block[:, :first], energies, block[:, first:]])
+            self._warn_of_unknown(self.names, block, row)
+            yield block
+
+    def _warn_of_unknown(self, names: Sequence[str], table: np.ndarray, first_row: int) -> None:
+        if self._warned or self.status != "ok" or not np.isnan(table).any():
+            return
+        unknown = np.isnan(table) & [self.model.outputs[name].kind != "analogue" for name in names]
+        if unknown.any():
+            row, column = np.argwhere(unknown)[0]
+            self._warned = True
+            warnings.warn(
+                f"{Location(self.model.file or self.model.name)}: at t = {self.time[first_row + row]:.9g} s "
+                f"'{names[column]}' is not determined, and is given as NaN: the position is singular, "
+                "or a drive or coupling has no value there",
+                OloidWarning,
+                stacklevel=4,
+            )

@@ -1,0 +1,97 @@
+"""`simulate`: the one entry point for driven and free motion."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+
+from oloid.analysis.assembly.assembly import Assembly
+from oloid.analysis.motion.motion import Motion, Progress, new_samples
+from oloid.analysis.motion.preparation import start_of
+from oloid.analysis.results.result import Result
+from oloid.errors import InputError
+from oloid.model import limits
+from oloid.model.model import Model
+
+_METHODS = ("auto", "explicit", "implicit")
+_TOLERANCES = 1e-14, 1e-1
+_MOST_STORED_VALUES = 500_000_000
+
+
+def simulate(
+    model: Model,
+    duration: float | str | None = None,
+    steps: int | None = None,
+    tolerance: float | None = None,
+    method: str | None = None,
+    like: Assembly | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run a model: kinematics and inverse dynamics if the drives take every freedom, else integration.
+
+    Arguments that are left out come from the model's `simulation`. `steps` is the number of output
+    intervals and has no effect on accuracy. `like` is an assembly whose branch is to be kept.
+    `progress` is called with the fraction done. A run that stops early raises `MotionError` or
+    `JamError`, whose `result` holds the rows up to there.
+    """
+    if not isinstance(model, Model):
+        raise InputError(
+            f"simulate() needs a model, not {type(model).__name__}", fix="call oloid.load() first"
+        )
+    settings = model.simulation
+    duration = model.duration if duration is None else _duration(model, duration)
+    steps = settings.steps if steps is None else _steps(steps)
+    tolerance = settings.tolerance if tolerance is None else _tolerance(tolerance)
+    method = method or settings.method
+    if method not in _METHODS:
+        raise InputError(f"there is no method {method!r}", fix=f"use one of {', '.join(_METHODS)}")
+    if steps * 3 * len((model.parent or model).bodies) > _MOST_STORED_VALUES:
+        raise InputError(
+            f"{steps:,} steps of {len(model.bodies):,} bodies would not fit in memory",
+            fix="ask for fewer steps",
+        )
+
+    start = start_of(model, like)
+    times = np.arange(steps + 1.0)
+    times *= duration
+    times /= steps
+    times[-1] = duration
+    samples = new_samples(start, times)
+    motion = Motion(start, duration, max(tolerance, _TOLERANCES[0]), method)
+    motion.run(samples, progress)
+    result = Result(motion, samples)
+    if motion.failure:
+        motion.failure.result = result
+        raise motion.failure
+    return result
+
+
+def _duration(model: Model, given: Any) -> float:
+    try:
+        duration = given if type(given) is float else model.quantity(given, "s")
+    except InputError as error:
+        raise InputError(f"duration: {error.cause}", fix=error.fix) from None
+    if not 0 < duration < math.inf:
+        raise InputError(
+            f"the duration must be more than zero, not {given}", fix='give a time, such as "2 s"'
+        )
+    return duration
+
+
+def _steps(given: Any) -> int:
+    if not (
+        isinstance(given, numbers.Real) and 1 <= float(given) <= limits.STEPS and float(given).is_integer()
+    ):
+        raise InputError(f"steps must be a whole number from 1 to {limits.STEPS:,}, not {given}")
+    return int(float(given))
+
+
+def _tolerance(given: Any) -> float:
+    if not (isinstance(given, numbers.Real) and 0 < float(given) <= _TOLERANCES[1]):
+        raise InputError(
+            f"the tolerance must be above 0 and at most {_TOLERANCES[1]}, not {given}", fix="try 1e-10"
+        )
+    return float(given)

@@ -1,0 +1,109 @@
+"""Static equilibrium, as a result of one row."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from oloid.analysis.assembly.assembly import Assembly
+from oloid.analysis.motion.motion import Motion, Progress, new_samples
+from oloid.analysis.motion.start import Start
+from oloid.analysis.results.energy import ACCUMULATED
+from oloid.analysis.results.result import Result
+from oloid.analysis.statics.modes import Modes, modes_at, require_model, without_idle_turns
+from oloid.analysis.statics.settling import Rest, find_rest
+from oloid.errors import InputError, Location, OloidWarning
+from oloid.kernels.integration.segments import Samples, Segments
+from oloid.model.model import Model
+
+
+class _Standstill(Motion):
+    """A motion of no duration."""
+
+    def __init__(self, start: Start) -> None:
+        super().__init__(start, 0.0, start.model.simulation.tolerance, "auto")
+        self.end = 0.0
+
+    def chunks(self, progress: Progress | None = None) -> Iterator[Segments]:
+        return iter(())
+
+    def sample(self, times: np.ndarray) -> Samples:
+        samples, d = new_samples(self.start, times), self.start.d
+        state = np.concatenate((d.q, d.v, d.a, d.heading))[: samples.states.shape[1]]
+        samples.states[:], samples.modes[:] = state, d.modes
+        samples.filled = len(times)
+        return samples
+
+    def counters(self) -> dict[str, int | float | str]:
+        return {"method": "equilibrium", "steps": 0, "events": 0}
+
+
+class Equilibrium(Result):
+    """A result of one row. `stability` is "stable", "neutral" or "unstable"."""
+
+    def __init__(self, start: Start, stability: str) -> None:
+        motion = _Standstill(start)
+        super().__init__(motion, motion.sample(np.zeros(1)))
+        self.stability, self.assembly = stability, start.assembly
+        self._columns.update(dict.fromkeys(ACCUMULATED, np.broadcast_to(0.0, 1)))
+
+    @property
+    def analysis(self) -> str:
+        return "equilibrium"
+
+    @cached_property
+    def measures(self) -> dict[str, float]:
+        """Those of the model that one instant can give."""
+        return {name: self._measure_or_nan(name) for name in self.model.measures}
+
+    def _measure_or_nan(self, name: str) -> float:
+        try:
+            return self.measure(name)
+        except InputError:
+            return math.nan
+
+    def summary(self) -> dict[str, Any]:
+        return super().summary() | {"stability": self.stability}
+
+
+def _standing(rest: Rest) -> Start:
+    """Tables with nothing left to solve for: no freedoms, and contacts that slide with the forces found."""
+    statics, forces = rest.statics, rest.supports.forces
+    start, m = statics.start, statics.m
+    start.assembly = Assembly(start.system, statics.q, statics.drive_pins)
+    m.freedoms, m.articulated = 0, False
+    if len(forces):
+        contacts = m.forces.contacts.copy()
+        contacts["is_stop"], contacts["constant"], contacts["load_factor"] = 0, np.abs(forces), 0.0
+        m.forces.contacts, m.forces.load_dependent = contacts, False
+        start.d.modes[contacts["switch"]] = np.where(forces > 0, -1, 1)
+    return start
+
+
+def equilibrium(model: Model) -> Equilibrium:
+    """Where the mechanism comes to rest from its start, with the drives held and the forces at t = 0.
+
+    A start that is already in balance is kept, with a warning if it is unstable. `OloidError` says what
+    keeps moving where there is no equilibrium.
+    """
+    require_model(model, "equilibrium")
+    rest = find_rest(model, with_friction=True)
+    stability = "stable"
+    if rest.ways.size:
+        metric = rest.statics.metric()
+        motions = Modes(rest, without_idle_turns(rest, metric, modes_at(rest, metric)))
+        stability = next((kind for kind in ("unstable", "neutral") if kind in motions.kinds), stability)
+        if stability == "unstable":
+            warnings.warn(
+                f"{Location(model.file or model.name)}: this equilibrium is unstable: the least "
+                f"disturbance of {motions._largest_parts(motions.kinds.index(stability))} grows. "
+                "If the start is balanced on a crest, move it a little",
+                OloidWarning,
+                stacklevel=2,
+            )
+    return Equilibrium(_standing(rest), stability)

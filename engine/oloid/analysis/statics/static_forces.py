@@ -1,0 +1,200 @@
+"""A mechanism whose drives and clock are stopped, as forces and matrices on its freedoms.
+
+The freedoms are the independent coordinates of the last place, in radians or sizes. Forces on them are
+therefore energies.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from oloid.analysis.assembly.assembly import Assembly
+from oloid.analysis.assembly.posture import Posture
+from oloid.analysis.motion.failures import start_failure
+from oloid.analysis.motion.preparation import prepared
+from oloid.kernels.data.tables import Code, Tables
+from oloid.kernels.data.workspace import OK
+from oloid.kernels.expressions import programs
+from oloid.kernels.mechanics.balance import apply_forces, find_unbalance, subtract_momentum
+from oloid.kernels.mechanics.constraints import linearise
+from oloid.kernels.mechanics.elimination import refactor, solve_transposed, substitute_back
+from oloid.kernels.mechanics.tree import displace, move_links
+from oloid.model.mechanism.parts import JointLoad, Load
+
+Bounded = tuple[np.ndarray, np.ndarray]  # a matrix, and a bound on the error of each entry
+_Forces = Callable[[np.ndarray, float], np.ndarray]
+
+_ROUGH_STEP = 1e-6
+_STEPS = 1e-2 * 0.25 ** np.arange(9)
+_ROUNDING = 2e-15
+_LEAST_MASS = 1e-13  # of a freedom's own, that is left when the earlier freedoms give way
+
+
+def _stopped_clock(m: Tables) -> Code:
+    """With t replaced by zero, so that the drives have no speed or acceleration."""
+    code, instructions = m.code.copy(), m.code.instructions.copy()
+    instructions["operation"][instructions["operation"] == programs.TIME] = programs.CONSTANT
+    code.instructions = instructions
+    return code
+
+
+class Statics:
+    """Leaves out rigid stops and dry friction, whose forces the caller gives as `holding` efforts."""
+
+    def __init__(self, assembly: Assembly) -> None:
+        self.start = start = prepared(assembly)
+        start.require_masses()
+        self.model, self.topology, self.m, self.d = start.model, start.system.topology, start.m, start.d
+        self.m.code = _stopped_clock(self.m)
+        self.posture = Posture(start.system)
+        self.drive_pins = {link: float(assembly._q[link]) for link in self.topology.drive_links}
+        self.scales = self.m.column_scales
+        self.holding = np.zeros(self.m.link_count)
+        self.conservative = not any(isinstance(each, Load | JointLoad) for each in self.model.forces.values())
+        self._multipliers = np.zeros(self.m.row_count)
+
+    def place(self, q: np.ndarray) -> bool:
+        """Choose the freedoms and the expressions' branches at a closed posture. False if singular."""
+        m, d = self.m, self.d
+        d.branching, d.v[:], d.a[:] = programs.UPDATE, 0.0, 0.0
+        self._require(self.start.place(q))
+        if d.rank < m.rank or d.strength < 1e-5 * self.start.mobility.usual_strength:
+            return False
+        self.q, self.holding[:] = q, 0.0
+        self.free = np.flatnonzero(d.column_pivots[1:] < 0) + 1
+        # A row for each freedom: how every coordinate moves with it, in SI.
+        self.motions = np.zeros((len(self.free), m.link_count))
+        self.motions[np.arange(len(self.free)), self.free] = self.scales[self.free]
+        for motion in self.motions:
+            substitute_back(d, motion)
+        self.forces = self._forces()
+        self.load = self._load()
+        d.branching = programs.HOLD
+        return True
+
+    def _require(self, status: int) -> None:
+        if status != OK:
+            raise start_failure(self.start, status)
+
+    def find_unbalance(self) -> int:
+        m, d = self.m, self.d
+        move_links(m, d)
+        status = apply_forces(m, d)
+        d.efforts[:] += self.holding
+        find_unbalance(m, d)
+        return status
+
+    def _forces(self, strict: bool = True) -> np.ndarray:
+        status = self.find_unbalance()
+        if status != OK and not strict:
+            return np.full(len(self.free), np.nan)
+        self._require(status)
+        solve_transposed(self.d, self.d.unbalance, self._multipliers)
+        return self.d.unbalance[self.free] * self.scales[self.free]
+
+    def _load(self) -> np.ndarray:
+        """For each freedom, the size of the terms that add up to its force."""
+        m, d = self.m, self.d
+        weights = np.abs(d.needed[: m.body_count]).sum(axis=2) + np.abs(d.applied[: m.body_count]).sum(axis=2)
+        carried = np.bincount(m.bodies["link"], weights @ [1.0, m.size], m.link_count).tolist()
+        for link in range(m.link_count - 1, 0, -1):
+            carried[self.topology.parents[link]] += carried[link]
+        values = d.element_values.reshape(-1, 6)
+        efforts = np.bincount(*self._efforts(values), m.link_count) if m.forces.effort_count else 0.0
+        return np.abs(self.motions) @ (np.array(carried) / self.scales + efforts)
+
+    def _efforts(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        efforts = self.m.forces.efforts
+        return efforts["link"], np.abs(values[efforts["element"], 0])
+
+    def force_noise(self, stiffness: np.ndarray, ways: np.ndarray) -> np.ndarray:
+        """What rounding of the forces and of the position leaves along each column of `ways`."""
+        reach = 1.0 + np.abs(self.q[self.free]) / self.scales[self.free]
+        rates = np.abs(ways.T @ stiffness) + 1e-5 * np.abs(ways.T) @ np.abs(stiffness)
+        return _ROUNDING * (4.0 * self.load @ np.abs(ways) + rates @ reach)
+
+    def mass(self, m: Tables | None = None) -> np.ndarray:
+        momenta = np.zeros_like(self.motions)
+        for motion, momentum in zip(self.motions, momenta, strict=True):
+            subtract_momentum(m or self.m, self.d, motion, momentum)
+        return -self.motions @ momenta.T
+
+    def metric(self) -> np.ndarray:
+        """The mass matrix, with a little added if a freedom has none, for statics needs no masses."""
+        mass = self.mass()
+        own = np.diag(mass)
+        try:
+            if (np.diag(np.linalg.cholesky(mass)) ** 2 > _LEAST_MASS * own).all():
+                return mass
+        except np.linalg.LinAlgError:
+            pass
+        scaled = self.motions / self.scales
+        return mass + (1e-6 * own.max() or 1.0) * scaled @ scaled.T
+
+    def _forces_beside(self, motion: np.ndarray, step: float) -> np.ndarray:
+        """Along the tangent. The loops open only to second order, which cancels in a central difference."""
+        m, d = self.m, self.d
+        d.q[:] = self.q
+        displace(m, d.q, motion, step)
+        linearise(m, d, 0)
+        refactor(m, d)
+        return self._forces(strict=False)
+
+    def _forces_at_speed(self, motion: np.ndarray, speed: float) -> np.ndarray:
+        self.d.v[:] = speed * motion
+        return self._forces(strict=False)
+
+    def _return(self) -> None:
+        self.d.q[:], self.d.v[:] = self.q, 0.0
+        linearise(self.m, self.d, 1)
+        refactor(self.m, self.d)
+
+    def rough_stiffness(self) -> np.ndarray:
+        columns = [_slope(self._forces_beside, motion, _ROUGH_STEP) for motion in self.motions]
+        self._return()
+        return np.nan_to_num(np.transpose(columns))
+
+    def stiffness(self, ways: np.ndarray, rough: np.ndarray) -> Bounded:
+        """Between the columns of `ways`, with the geometric part that loads give."""
+        slopes, errors = self._refined(self._forces_beside, ways, self.force_noise(rough, ways))
+        return slopes, errors + _ROUNDING * np.abs(ways.T) @ np.abs(rough) @ np.abs(ways)
+
+    def damping(self, ways: np.ndarray) -> Bounded:
+        rates = ("damping", "torsional_damping", "viscous")
+        given = (np.any(getattr(each, rate, 0)) for each in self.model.forces.values() for rate in rates)
+        if self.conservative and not any(given):
+            nothing = np.zeros((ways.shape[1],) * 2)
+            return nothing, nothing
+        slopes, errors = self._refined(self._forces_at_speed, ways, _ROUNDING * self.load @ np.abs(ways))
+        return slopes, errors + 10 * _ROUNDING * np.abs(slopes).max(axis=1, keepdims=True)
+
+    def _refined(self, forces: _Forces, ways: np.ndarray, noise: np.ndarray) -> Bounded:
+        columns = [_extrapolated_slope(forces, motion, ways, noise) for motion in ways.T @ self.motions]
+        self._return()
+        slopes, errors = np.transpose(columns, (1, 2, 0))
+        return slopes, errors
+
+
+def _slope(forces: _Forces, motion: np.ndarray, step: float) -> np.ndarray:
+    return (forces(motion, -step) - forces(motion, step)) / (2.0 * step)
+
+
+def _extrapolated_slope(forces: _Forces, motion: np.ndarray, ways: np.ndarray, noise: np.ndarray) -> Bounded:
+    """Richardson's extrapolation from ever shorter steps, each entry taken where it has settled best."""
+    slopes: list[np.ndarray] = []
+    best, least = np.zeros(len(noise)), np.full(len(noise), np.inf)
+    for step in _STEPS:
+        slope = _slope(forces, motion, step)
+        slopes.append(slope @ ways)
+        if len(slopes) < 3:
+            continue
+        coarse, fine = (slopes[i] + (slopes[i] - slopes[i - 1]) / 15.0 for i in (-2, -1))
+        rounding = noise / step + _ROUNDING * np.abs(slope) @ np.abs(ways)
+        error = np.abs(fine - coarse) / 30.0 + rounding
+        better = error < least
+        best[better], least[better] = (fine + (fine - coarse) / 255.0)[better], error[better]
+        if (least <= 4.0 * rounding).all():  # a shorter step could only be worse
+            break
+    return best, least

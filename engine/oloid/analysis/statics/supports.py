@@ -1,0 +1,102 @@
+"""The forces with which rigid stops and dry friction hold a mechanism that is at rest."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from oloid.analysis.statics.static_forces import Statics
+from oloid.kernels.data.tables import Contact
+from oloid.kernels.mechanics.reactions import find_reactions
+from oloid.kernels.runtime.structs import dtype_of
+
+_TOUCH = 1e-9  # in radians or sizes
+_MOST_ROUNDS = 60
+
+
+class Supports:
+    """Arrays have an entry for each contact. `forces` are those of the last `share`, in SI."""
+
+    def __init__(self, statics: Statics, with_friction: bool) -> None:
+        self._statics = statics
+        count = statics.m.forces.contact_count
+        self._contacts = statics.m.forces.contacts if count else np.zeros(0, dtype_of(Contact))
+        self.links, self.is_stop = self._contacts["link"], self._contacts["is_stop"] != 0
+        self.lower = np.where(self.is_stop, self._contacts["lower"], -np.inf)
+        self.upper = np.where(self.is_stop, self._contacts["upper"], np.inf)
+        self.stuck = ~self.is_stop & with_friction
+        self.forces = np.zeros(count)
+
+    def rows(self) -> np.ndarray:
+        """How each contact's coordinate moves with the freedoms. Zero where the drives hold it."""
+        statics = self._statics
+        rows = statics.motions[:, self.links].T
+        return np.where(np.abs(rows) > 1e-12 * statics.scales[self.links, None], rows, 0.0)
+
+    def touching(self) -> tuple[np.ndarray, np.ndarray]:
+        """Which are on their lower limits, and which on their upper ones."""
+        positions, reach = self._statics.q[self.links], _TOUCH * self._statics.scales[self.links]
+        return positions <= self.lower + reach, positions >= self.upper - reach
+
+    def share(self, metric: np.ndarray, grip: np.ndarray | float = np.inf) -> np.ndarray:
+        """Find the forces that leave the least acceleration, by Gauss's principle. Returns what is left."""
+        statics, rows = self._statics, self.rows()
+        below, above = self.touching()
+        grip = np.where(self.stuck, grip, 0.0)
+        low, high = np.where(above, -np.inf, -grip), np.where(below, np.inf, grip)
+        able = (low < high) & rows.any(axis=1)
+        self.forces[:] = 0.0
+        if able.any() and statics.forces.any():
+            from scipy.optimize import lsq_linear
+
+            root = np.linalg.cholesky(metric)
+            effects, wanted = np.linalg.solve(root, rows[able].T), np.linalg.solve(root, -statics.forces)
+            size = np.linalg.norm(wanted)
+            units = size / np.linalg.norm(effects, axis=0)
+            bounds = low[able] / units, high[able] / units
+            fit = lsq_linear(effects * units / size, wanted / size, bounds, "bvls", 1e-14)
+            self.forces[able] = np.where(np.abs(fit.x) > 1e-13, fit.x * units, 0.0)
+        statics.holding[:] = np.bincount(self.links, self.forces, len(statics.holding))
+        return statics.forces + self.forces @ rows
+
+    def release_slipping(self, metric: np.ndarray, stiffness: np.ndarray) -> bool:
+        """At a balance with the `stuck` frictions locked: let go of those that are too weak, if any are."""
+        if not self.stuck.any():
+            return False
+        grip = self._grip()
+        for _ in range(_MOST_ROUNDS):
+            left = self.share(metric, grip)
+            grip, before = self._grip(), grip
+            if np.allclose(grip, before, rtol=1e-13, atol=0.0):
+                break
+        noise = self._statics.force_noise(stiffness, np.eye(len(left)))
+        if (np.abs(left) <= 1e3 * noise + 1e-10 * np.abs(self._statics.forces).max()).all():
+            return False
+        speeding = np.abs(self.rows() @ np.linalg.solve(metric, left)) / self._statics.scales[self.links]
+        slipping = self.stuck & (speeding >= 1e-6 * speeding[self.stuck].max())
+        self.stuck &= ~slipping
+        return True
+
+    def _grip(self) -> np.ndarray:
+        m, d, contacts = self._statics.m, self._statics.d, self._contacts
+        if not m.forces.load_dependent:
+            return contacts["constant"]
+        self._statics.find_unbalance()
+        find_reactions(m, d)
+        slides = np.asarray(self._statics.topology.is_slide, int)[self.links]
+        across = np.cross(d.axes[self.links, slides], d.reactions[contacts["joint"], 1])
+        return contacts["constant"] + contacts["load_factor"] * np.linalg.norm(across, axis=1)
+
+    def room(self, change: np.ndarray, held: np.ndarray) -> tuple[float, dict[int, float]]:
+        """The share of a change of the freedoms that leads up to the first stop, and where that holds."""
+        moves, positions = self.rows() @ change, self._statics.q[self.links]
+        limits = np.where(moves > 0, self.upper, self.lower)
+        shares = np.divide(limits - positions, moves, np.full(len(moves), np.inf), where=(moves != 0) & ~held)
+        if not (shares < 1.0).any():
+            return 1.0, {}
+        first = np.argmin(shares)
+        return max(float(shares[first]), 0.0), {int(self.links[first]): float(limits[first])}
+
+    def overrun(self, q: np.ndarray) -> dict[int, float]:
+        inside = np.clip(q[self.links], self.lower, self.upper)
+        beyond = np.abs(inside - q[self.links]) > 1e-13 * self._statics.scales[self.links]
+        return dict(zip(self.links[beyond].tolist(), inside[beyond].tolist(), strict=True))

@@ -1,0 +1,62 @@
+"""Each joint type as a chain of hinges, slides and balls. The same chain serves in the tree and in a loop."""
+
+from __future__ import annotations
+
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from oloid.kernels.data.spatial_algebra import UNTURNED, Mat, Vec, cross, dot, norm, product, transposed
+from oloid.kernels.data.tables import BALL_X, BALL_Y, BALL_Z, HINGE, SLIDE
+from oloid.model.mechanism.parts import Joint
+
+_X, _Y, _Z = UNTURNED
+_ALONG_X, _ALONG_Y, _ACROSS = Mat(_Y, _Z, _X), Mat(_Z, _X, _Y), Mat(_Z, -_Y, _X)
+_BALL = tuple((kind, None, UNTURNED) for kind in (BALL_X, BALL_Y, BALL_Z))
+
+# Kind, coordinate name and axes of each link, in the first body's joint frame with all coordinates at zero.
+_LINKS: dict[str, tuple[tuple[int, str | None, Mat], ...]] = {
+    "revolute": ((HINGE, "", UNTURNED),),
+    "screw": ((HINGE, "", UNTURNED),),
+    "prismatic": ((SLIDE, "", UNTURNED),),
+    "cylindrical": ((SLIDE, "slide", UNTURNED), (HINGE, "angle", UNTURNED)),
+    "universal": ((HINGE, "angle1", UNTURNED), (HINGE, "angle2", _ACROSS)),
+    "planar": ((SLIDE, "x", _ALONG_X), (SLIDE, "y", _ALONG_Y), (HINGE, "angle", UNTURNED)),
+    "spherical": _BALL,
+    "fixed": (),
+    "free": ((SLIDE, None, _ALONG_X), (SLIDE, None, _ALONG_Y), (SLIDE, None, UNTURNED), *_BALL),
+}
+
+
+class Chain(NamedTuple):
+    kinds: tuple[int, ...]
+    coordinates: tuple[str | None, ...]
+    turns: tuple[
+        Mat, ...
+    ]  # from the near joint frame to the first link, on to each next, and to the far frame
+
+
+@cache
+def chain_of(joint_type: str, backwards: bool) -> Chain:
+    links = _LINKS[joint_type]
+    ends = [UNTURNED, _ACROSS if joint_type == "universal" else UNTURNED]
+    if backwards and joint_type != "spherical":
+        # Seen from the second body, each link moves by the same coordinate about the opposite axis.
+        links = tuple((kind, name, Mat(axes.x, -axes.y, -axes.z)) for kind, name, axes in reversed(links))
+        ends.reverse()
+    stations = [ends[0], *(axes for _, _, axes in links), ends[1]]
+    turns = tuple(product(transposed(near), far) for near, far in pairwise(stations))
+    return Chain(tuple(link[0] for link in links), tuple(link[1] for link in links), turns)
+
+
+def joint_axes(joint: Joint, side: int) -> Mat:
+    """The joint's frame in one of its bodies: z along the axis and x along `ref`."""
+    if joint.type == "spherical":
+        return UNTURNED
+    axis, ref = Vec(*joint.axis[side]), Vec(*joint.ref[side])
+    if joint.type == "universal":
+        # So that both angles are zero where the bodies' axes are parallel, as in a model drawn in place.
+        other = Vec(*joint.axis[1 - side])
+        across = other - axis * dot(axis, other)
+        ref = across * (1.0 / norm(across)) if norm(across) > 1e-3 else ref
+    return Mat(ref, cross(axis, ref), axis)

@@ -1,0 +1,157 @@
+"""A model as the tables that kernels read, and workspaces of the right size for them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oloid.analysis.system.elements import ForceTables
+from oloid.analysis.system.instructions import CodeBuilder
+from oloid.analysis.system.placement import Directions, directions_key, place, typical_size
+from oloid.analysis.system.sharp_functions import pulse_makers
+from oloid.analysis.system.topology import Topology
+from oloid.kernels.data.tables import ELEMENT_VALUES, Forces, Law, Tables
+from oloid.kernels.data.workspace import Workspace
+from oloid.model.model import Model
+
+_RELATIVE_GAP = 2e-11  # what redundant equations may miss by, in sizes
+_RANK_TOLERANCE = 1e-9
+_SPARE_REGISTERS = 64
+_NO_FORCES = Forces()
+_PER_LINK = (
+    *("frames", "offsets", "axes", "velocities", "biases", "twists", "wrenches", "efforts", "unbalance"),
+    *("pivots", "inverse_pivots", "pivot_sizes", "column_pivots", "column_work", "column_marks", "pattern"),
+    *("row_sizes", "change", "free_links", "unforced", "given_accelerations"),
+)
+
+
+class Room(NamedTuple):
+    """The sizes of the arrays that depend on the solver for the freedoms."""
+
+    width: int = 0
+    reduced_mass: int = 0
+    articulated_rank: int | None = None
+
+
+class Programs:
+    """The drives, couplings and forces as code."""
+
+    def __init__(self, model: Model, topology: Topology) -> None:
+        self.sources = model.drives, model.couplings, model.forces
+        builder = CodeBuilder(model, topology, switched=True)
+        programs = [builder.add(drive.position, drive) for drive in model.drives.values()]
+        programs += [builder.add(coupling.law, coupling) for coupling in model.couplings.values()]
+        self.laws = [Law(topology.first_law_row + law, program) for law, program in enumerate(programs)]
+        self.forces = ForceTables(model, topology, builder)
+        self.switch_owners, self.gauge_count = builder.switch_owners, builder.gauge_count
+        self.compiled = builder.finish()
+        self.pulses = pulse_makers(builder.expressions) if self.compiled.depends_on_time else ()
+
+
+class System:
+    """`tables` has all that assembly needs. A run adds the rank, the forces and the masses to a copy."""
+
+    def __init__(self, model: Model, relative: System | None = None) -> None:
+        """What a `relative`, another design of the same model, has in common is not worked out again."""
+        self.model = model
+        self.topology: Topology = relative.topology if relative else Topology(model)
+        self.tables: Tables = (relative.tables if relative else self.topology.tables).copy()
+        m = self.tables
+
+        same_axes = relative and relative.directions.key == directions_key(model)
+        self.directions: Directions = (
+            relative.directions if relative and same_axes else Directions(model, self.topology)
+        )
+        place(model, self.topology, self.directions, m)
+
+        sources = model.drives, model.couplings, model.forces
+        if relative and all(a is b for a, b in zip(relative.programs.sources, sources, strict=True)):
+            self.programs: Programs = relative.programs
+        else:
+            self.programs = Programs(model, self.topology)
+            m.laws, m.switch_count, m.forces = (
+                self.programs.laws,
+                len(self.programs.switch_owners),
+                _NO_FORCES,
+            )
+            m.gauge_count = self.programs.gauge_count
+        m.code = self.programs.compiled.code_for(model)
+
+        self.registers = max(self.programs.compiled.registers, _SPARE_REGISTERS)
+
+        self.size = typical_size(model)
+        if not relative or self.size != relative.size:
+            self._scale()
+        gap = model.simulation.allowed_gap or 0.0
+        m.allowed_gap = max(gap, _RELATIVE_GAP * self.size)
+        m.rank_tolerance = max(_RANK_TOLERANCE, min(30 * gap / self.size, 1e-2))
+
+    def _scale(self) -> None:
+        topology, m = self.topology, self.tables
+        if "length_rows" not in topology.memo:
+            lengths = np.zeros(len(topology.rows), bool)
+            for closure in topology.closures:
+                lengths[closure.row : closure.row + min(closure.rows, 3)] = True
+            for row in range(topology.first_law_row, len(lengths)):
+                lengths[row] = topology.is_slide[topology.columns[topology.rows[row].start]]
+            topology.memo["length_rows"] = lengths
+        m.size = self.size
+        m.column_scales = np.where(topology.is_slide, self.size, 1.0)
+        m.row_scales = np.where(topology.memo["length_rows"], 1.0 / self.size, 1.0)
+
+    def workspace(self, room: Room = Room()) -> Workspace:  # noqa: B008
+        memo = self.topology.memo
+        registers = self.registers
+        counts = self.tables.switch_count, self.tables.gauge_count, len(self.programs.forces.contacts)
+        key = "workspace", room, registers, counts, memo.get("factor_room")
+        if key not in memo:
+            memo[key] = self._reserve(room, registers)
+        return memo[key].copy()
+
+    def make_room_for_factors(self, entries: int) -> None:
+        memo, m = self.topology.memo, self.tables
+        most = (min(m.row_count, m.link_count) + 1) * m.link_count
+        memo["factor_room"] = max(memo.get("factor_room", 0), min(entries, most))
+
+    def _reserve(self, room: Room, registers: int) -> Workspace:
+        m, entries = self.tables, len(self.topology.columns)
+        links, rows, contacts = m.link_count, m.row_count, len(self.programs.forces.contacts)
+        self.make_room_for_factors(4 * entries + 4 * links + 2000)
+        factors = self.topology.memo["factor_room"]
+        lengths = {"q": m.position_count, "v": links, "a": links, "heading": links}
+        lengths |= dict.fromkeys(_PER_LINK, links)
+        lengths |= dict.fromkeys(("errors", "row_work", "row_pivots", "multipliers"), rows)
+        lengths |= dict.fromkeys(("applied", "needed", "body_work"), m.body_count)
+        lengths |= dict.fromkeys(("law_rates", "law_curvatures", "law_offsets"), m.law_count)
+        lengths |= dict.fromkeys(("modes", "margins"), m.switch_count)
+        lengths |= dict.fromkeys(("factor_columns", "factor_values"), factors)
+        lengths |= dict.fromkeys(("group_freedoms", "group_blocks", "group_starts"), m.group_count + 1)
+        lengths |= dict.fromkeys(("basis", "basis_twists"), room.width * links)
+        lengths |= dict.fromkeys(("held", "contact_forces", "contact_limits"), contacts)
+        lengths |= dict.fromkeys(("held_state", "mean_state"), m.position_count + 3 * links)
+        if (rank := room.articulated_rank) is not None:
+            lengths |= dict.fromkeys(("articulations", "axis_wrenches", "inverse_inertias"), links)
+            lengths |= {"row_responses": rank * links, "schur": rank * rank}
+        d = Workspace.reserved(
+            **lengths,
+            jacobian=entries,
+            registers=registers,
+            gauges=m.gauge_count,
+            element_values=ELEMENT_VALUES * len(self.model.forces),
+            reduced_mass=room.reduced_mass,
+            reduced_work=links + 3,
+            contact_responses=contacts * links,
+            contact_matrix=contacts * contacts,
+            contact_work=2 * contacts,
+            reactions=m.joint_count,
+            search=3 * rows,
+        )
+        d.factor_room, d.width_room = factors, room.width
+        return d
+
+
+def system_of(model: Model) -> System:
+    if "system" not in model.cache:
+        model.cache["system"] = System(model, system_of(model.parent) if model.parent else None)
+    return model.cache["system"]

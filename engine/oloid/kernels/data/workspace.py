@@ -1,0 +1,170 @@
+"""What kernels compute for one state of a mechanism, by convention `d`, and how they report failure."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from oloid.kernels.data.spatial_algebra import Frame, Mat, Screw, Vec
+from oloid.kernels.runtime.decorators import inline
+from oloid.kernels.runtime.structs import Array, Struct
+
+# Statuses. `d.culprit` holds the index that is named after each.
+OK = 0
+OPEN = 1  # the joints do not close
+BAD_LAW = 2  # a drive or coupling is not finite: law
+BAD_FORCE = 3  # a force is not finite: element
+NO_INERTIA = 4  # link
+SINGULAR = 5
+INACCURATE = 6  # the step is too long: coordinate
+FRICTION_LOCK = 7  # load-dependent friction does not settle: element
+AT_STOP = 8  # a drive pushes into a rigid stop: element
+CHATTER = 9  # switch
+LAW_JUMPS = 10  # law
+OUT_OF_ROOM = 11  # the factors have outgrown their arrays
+OVERSHOT = 12  # no failure: the step is to be taken again, up to an event or a bump
+NO_NEIGHBOURS = 13  # nor this: it is to be taken again, without interpolating near a singular position
+
+
+class Jet(NamedTuple):
+    """A value with its first and second derivatives."""
+
+    value: float
+    rate: float
+    curvature: float
+
+
+class Gauge(NamedTuple):
+    """The levels that a step has met: see gauges.py."""
+
+    low: float
+    high: float
+    retired: int
+
+
+class Pivot(NamedTuple):
+    """A row of the factors: its lower entries lie in start…split, its upper ones in split…end."""
+
+    row: int
+    column: int
+    start: int
+    split: int
+    end: int
+
+
+class Articulation(NamedTuple):
+    """A subtree's inertia: torque = rotational·α + coupled·a, force = coupledᵀ·α + translational·a."""
+
+    rotational: Mat
+    coupled: Mat
+    translational: Mat
+
+
+class Workspace(Struct):
+    """Twists and wrenches are in world axes, at the origin of their link."""
+
+    time: float
+    q: Array[float]  # these four lie one after the other, so that q also stands for the whole state
+    v: Array[float]
+    a: Array[float]
+    heading: Array[float]  # the last velocity at an ordinary position: it tells the branch
+    culprit: int
+
+    frames: Array[Frame]
+    offsets: Array[Vec]  # from the parent's origin
+    axes: Array[Screw]  # a link's twist per unit of its own coordinate
+    velocities: Array[Screw]
+    biases: Array[Screw]  # the accelerations that remain when every coordinate's is zero
+    twists: Array[Screw]  # scratch; after `link_accelerations`, those
+
+    errors: Array[float]  # of each row
+    jacobian: Array[float]
+    law_rates: Array[float]  # ∂/∂t of each law
+    law_curvatures: Array[float]
+    law_offsets: Array[float]  # added to each law's value
+    row_work: Array[float]
+    correction: float  # how far the last projection moved
+
+    rank: int
+    pivots: Array[Pivot]
+    inverse_pivots: Array[float]
+    pivot_sizes: Array[float]  # scaled, when chosen
+    row_sizes: Array[float]  # the largest scaled entry in each pivot's row
+    column_pivots: Array[int]  # NONE for an independent coordinate
+    row_pivots: Array[int]  # NONE for a redundant equation
+    factor_room: int
+    factor_columns: Array[int]
+    factor_values: Array[float]
+    strength: float  # the least scaled pivot: it falls to zero at a singular position
+    column_work: Array[float]
+    column_marks: Array[int]
+    pattern: Array[int]
+    change: Array[float]
+
+    registers: Array[Jet]
+    has_readings: int  # probes are not read, but taken from `readings`
+    readings: Array[float]
+    branching: int
+    modes: Array[int]
+    margins: Array[float]  # not negative while a mode is the right one
+    gauges: Array[Gauge]
+    signature: int  # a hash of the branches that expressions without switches took
+
+    applied: Array[Screw]  # on each body
+    efforts: Array[float]  # applied along each coordinate
+    element_values: Array[float]
+    stored_energy: float
+    applied_power: float
+    dissipation: float
+    needed: Array[Screw]  # on each body, from its joints
+    wrenches: Array[Screw]
+    unbalance: Array[float]
+
+    # The null-space solver. Basis vector j holds the j-th freedom of every group.
+    width: int
+    width_room: int
+    group_freedoms: Array[int]
+    group_blocks: Array[int]
+    group_starts: Array[int]
+    free_links: Array[int]
+    basis: Array[float]
+    basis_twists: Array[Screw]
+    reduced_mass: Array[float]
+    reduced_work: Array[float]
+
+    # The articulated solver.
+    articulations: Array[Articulation]
+    axis_wrenches: Array[Screw]
+    inverse_inertias: Array[float]
+    row_responses: Array[float]
+    schur: Array[float]
+
+    held_count: int
+    held: Array[int]
+    contact_forces: Array[float]
+    contact_limits: Array[float]
+    contact_responses: Array[float]
+    contact_matrix: Array[float]
+    contact_work: Array[float]
+    unforced: Array[float]
+    top_speed: float  # the greatest scaled velocity so far
+    rest_speed: float  # a scaled velocity below this is rounding
+
+    multipliers: Array[float]
+    reactions: Array[Screw]  # about the joint's point
+    body_work: Array[Screw]
+    search: Array[float]
+    held_state: Array[float]  # while its neighbours are being observed
+    mean_state: Array[float]
+    given_accelerations: Array[float]
+
+
+@inline
+def copy_values(source: Array[float], target: Array[float], count: int) -> None:
+    for i in range(count):
+        target[i] = source[i]
+
+
+@inline
+def clear(values: Array[float], count: int) -> None:
+    for i in range(count):
+        values[i] = 0.0

@@ -1,0 +1,130 @@
+"""Reads one output from a workspace whose state has been solved."""
+
+from __future__ import annotations
+
+from oloid.kernels.data.spatial_algebra import (
+    Mat,
+    Vec,
+    component,
+    dot,
+    into,
+    point_acceleration,
+    product,
+    quaternion_of,
+    transposed,
+    twist_at,
+)
+from oloid.kernels.data.tables import Probe, Tables
+from oloid.kernels.data.workspace import Workspace
+from oloid.kernels.runtime.decorators import inline, kernel
+from oloid.kernels.runtime.structs import Array
+
+# Kinds, and what `target` (and `other`) point to.
+COORDINATE = 0  # link
+POINT = 1  # body
+GUIDE = 2  # body, link: the point's velocity per unit of that link's coordinate
+SPIN = 3  # body, the body that it is seen from
+ORIENTATION = 4  # likewise
+REACTION = 5  # joint
+MULTIPLIER = 6  # row
+ELEMENT = 7  # slot in element_values
+KINETIC_ENERGY, POTENTIAL_ENERGY, DRIVE_POWER, APPLIED_POWER, DISSIPATION, GAP = range(8, 14)
+
+
+@kernel
+def kinetic_energy(m: Tables, d: Workspace) -> float:
+    twice = 0.0
+    for i in range(m.mass_count):
+        inertia = m.masses[i]
+        axes = d.frames[inertia.link].axes
+        twist = twist_at(d.velocities[inertia.link], axes @ inertia.centre)
+        spin = into(axes, twist.angular)
+        twice += inertia.mass * dot(twist.linear, twist.linear) + dot(spin, inertia.tensor @ spin)
+    return 0.5 * twice
+
+
+@inline
+def _potential_energy(m: Tables, d: Workspace) -> float:
+    energy = d.stored_energy
+    for i in range(m.mass_count):
+        inertia = m.masses[i]
+        frame = d.frames[inertia.link]
+        energy -= inertia.mass * dot(m.gravity[0], frame.origin + frame.axes @ inertia.centre)
+    return energy
+
+
+@inline
+def _drive_power(m: Tables, d: Workspace) -> float:
+    total = 0.0
+    for i in range(m.drive_count):
+        total += d.multipliers[m.laws[i].row] * d.law_rates[i]
+    return total
+
+
+@kernel
+def largest_gap(m: Tables, d: Workspace) -> float:
+    """The largest miss in any joint, drive or coupling, in metres: an angle counts at the radius `size`."""
+    largest = 0.0
+    for row in range(m.row_count):
+        gap = abs(d.errors[row]) * m.row_scales[row]
+        if not gap <= largest and largest == largest:
+            largest = gap
+    return largest * m.size
+
+
+@inline
+def _point(m: Tables, d: Workspace, probe: Probe) -> Vec:
+    link, body = m.bodies[probe.target].link, m.body_frames[probe.target]
+    frame = d.frames[link]
+    arm = frame.axes @ (body.origin + body.axes @ probe.point)
+    if probe.kind == GUIDE:
+        return twist_at(d.axes[probe.other], frame.origin + arm - d.frames[probe.other].origin).linear
+    if probe.order == 0:
+        return frame.origin + arm
+    if probe.order == 1:
+        return twist_at(d.velocities[link], arm).linear
+    return point_acceleration(d.velocities[link], d.twists[link], arm)
+
+
+@inline
+def _body_axes(m: Tables, d: Workspace, body: int) -> Mat:
+    return product(d.frames[m.bodies[body].link].axes, m.body_frames[body].axes)
+
+
+@inline
+def _rotation(m: Tables, d: Workspace, probe: Probe) -> float:
+    observer = _body_axes(m, d, probe.other)
+    if probe.kind == ORIENTATION:
+        q = quaternion_of(product(transposed(observer), _body_axes(m, d, probe.target)))
+        return q.w if probe.axis == 0 else component(Vec(q.x, q.y, q.z), probe.axis - 1)
+    twists = d.velocities if probe.order == 1 else d.twists
+    spin = twists[m.bodies[probe.target].link].angular - twists[m.bodies[probe.other].link].angular
+    return component(into(observer, spin), probe.axis)
+
+
+@kernel
+def read_probe(m: Tables, d: Workspace, probes: Array[Probe], number: int) -> float:
+    probe = probes[number]
+    kind = probe.kind
+    if kind == COORDINATE:
+        return (d.q if probe.order == 0 else d.v if probe.order == 1 else d.a)[probe.target]
+    if kind <= GUIDE:
+        return component(_point(m, d, probe), probe.axis)
+    if kind <= ORIENTATION:
+        return _rotation(m, d, probe)
+    if kind == REACTION:
+        wrench = d.reactions[probe.target]
+        return component(wrench.linear if probe.axis < 3 else wrench.angular, probe.axis % 3)
+    if kind == MULTIPLIER:
+        return d.multipliers[probe.target]
+    if kind == ELEMENT:
+        return d.element_values[probe.target]
+    if kind == KINETIC_ENERGY:
+        return kinetic_energy(m, d)
+    if kind == POTENTIAL_ENERGY:
+        return _potential_energy(m, d)
+    if kind == DRIVE_POWER:
+        return _drive_power(m, d)
+    if kind == GAP:
+        return largest_gap(m, d)
+    return d.applied_power if kind == APPLIED_POWER else d.dissipation

@@ -1,0 +1,7 @@
+"""Outputs over a motion.
+
+Takes: segments or samples, and programs to evaluate on them.
+Makes: tables of values, extremes and integrals.
+May import: kernels/runtime/, kernels/data/, kernels/expressions/, kernels/mechanics/, kernels/singular/,
+    kernels/integration/.
+"""

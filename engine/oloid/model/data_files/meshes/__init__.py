@@ -1,0 +1,5 @@
+"""CAD parts: STL, OBJ, PLY, GLB and STEP files."""
+
+from oloid.model.data_files.meshes.mesh_file import MeshFile, load_mesh
+
+__all__ = ["MeshFile", "load_mesh"]

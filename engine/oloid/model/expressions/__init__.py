@@ -1,0 +1,6 @@
+"""Expressions and units.
+
+Takes: text such as "2*a + 5 mm".
+Makes: syntax trees, their dimensions and their values.
+May import: model/limits.py, model/spelling.py.
+"""

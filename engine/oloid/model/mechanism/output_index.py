@@ -1,0 +1,90 @@
+"""A model's outputs by name, listed only as far as they are asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from oloid.errors import InputError
+from oloid.model.mechanism.outputs import Output, list_outputs
+
+_SECTIONS = ("bodies", "joints", "drives", "couplings", "forces")
+
+
+def _prefixes(name: str) -> list[str]:
+    return [name[:index] for index, letter in enumerate(name) if letter == "."]
+
+
+class OutputIndex(Mapping[str, Output]):
+    def __init__(self, *sections: Mapping[str, Any]) -> None:
+        """`sections` are the bodies, joints, drives, couplings and forces."""
+        self._sections = sections
+        self._found: dict[str, Output] = {}
+
+    def __getitem__(self, name: str) -> Output:
+        if name not in self._found and isinstance(name, str):
+            self._found.update((output.name, output) for output in self._near(_prefixes(name)))
+        return self._found[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._all)
+
+    def __len__(self) -> int:
+        return len(self._all)
+
+    @cached_property
+    def _all(self) -> dict[str, Output]:
+        self._found = {output.name: output for output in list_outputs(*self._sections)}
+        return self._found
+
+    def _near(self, owners: list[str]) -> Iterator[Output]:
+        """The outputs of these owners, and a few more."""
+        bodies, joints, drives, couplings, forces = (
+            {name: section[name] for name in owners if name in section} for section in self._sections
+        )
+        drives = dict(islice(self._sections[2].items(), 1)) | drives  # analogues are by the first drive
+        for part in (*drives.values(), *couplings.values(), *forces.values()):
+            if coordinate := getattr(part, "coordinate", None) or getattr(part, "follower", None):
+                joints[coordinate.joint] = self._sections[1][coordinate.joint]
+        return list_outputs(bodies, joints, drives, couplings, forces)
+
+    def owners(self) -> dict[str, None]:
+        return dict.fromkeys(owner for section in self._sections for owner in section)
+
+    def like(self, name: str) -> list[str]:
+        """The outputs among which a mistyped name is best looked for."""
+        from difflib import get_close_matches
+
+        owners = self.owners()
+        meant = [prefix for prefix in (*_prefixes(name), name) if prefix in owners]
+        if not meant:
+            folded = {owner.casefold(): owner for owner in owners}
+            close = get_close_matches(name.partition(".")[0].casefold(), folded, 3, 0.5)
+            meant = [folded[owner] for owner in close] or list(islice(owners, 30))
+        return [output.name for output in self._near(meant)]
+
+    def refuse_clashes(self) -> None:
+        """Two parts may share a name only while their outputs do not."""
+        owners: dict[str, list[tuple[str, Any]]] = {"energy": [("", None)]}
+        for title, section in zip(_SECTIONS, self._sections, strict=True):
+            for name, part in section.items():
+                owners.setdefault(name, []).append((title, part))
+        for name, parts in owners.items():
+            family = [prefix for prefix in _prefixes(name) if prefix in owners]
+            if family or len(parts) > 1:
+                self._refuse_clash([*family, name], [part for key in (*family, name) for part in owners[key]])
+
+    def _refuse_clash(self, names: list[str], parts: list[tuple[str, Any]]) -> None:
+        seen = set()
+        for output in self._near(names):
+            if output.name in seen and any(output.name.startswith(f"{name}.") for name in names):
+                written = [(title, part) for title, part in parts if part is not None]
+                labels = " and ".join(f"{title}.{part.name}" for title, part in written)
+                raise InputError(
+                    f"{labels} would give two outputs the name '{output.name}'",
+                    fix="rename one of them",
+                    where=written[-1][1].where,
+                )
+            seen.add(output.name)

@@ -1,0 +1,141 @@
+"""The names and units of everything that a run can report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from oloid.model.mechanism.parts import (
+    JOINT_COORDINATES,
+    Body,
+    Bushing,
+    Coordinate,
+    Coupling,
+    Drive,
+    Force,
+    Joint,
+    Load,
+    Spring,
+)
+
+
+class Output(NamedTuple):
+    """One quantity. `order` counts its time derivatives, and `axis` its place in a vector or quaternion."""
+
+    name: str
+    unit: str
+    kind: str
+    owner: str | Coordinate | tuple[str, str] = ""
+    axis: int = 0
+    order: int = 0
+    in_table: bool = True  # False: computed on request, but not a column of results.csv
+
+
+# What a force's expression may read: it is known before the accelerations are.
+STATE_KINDS = frozenset({"time", "coordinate", "point", "orientation", "spin", "ball", "ball_spin"})
+_PER_TIME = ("", "/s", "/s^2")
+_DERIVATIVES = ("position", "velocity", "acceleration")
+_ENERGIES = ("kinetic", "potential", "drive_work", "force_work", "dissipated", "error")
+
+
+def is_state(output: Output) -> bool:
+    return output.kind in STATE_KINDS and output.order < 2
+
+
+def list_outputs(
+    bodies: Mapping[str, Body],
+    joints: Mapping[str, Joint],
+    drives: Mapping[str, Drive],
+    couplings: Mapping[str, Coupling],
+    forces: Mapping[str, Force],
+) -> Iterator[Output]:
+    """Every output, in the order of the columns of results.csv."""
+
+    def unit_of(coordinate: Coordinate) -> str:
+        return JOINT_COORDINATES[joints[coordinate.joint].type][coordinate.name]
+
+    # Analogues are derivatives by the first drive's coordinate.
+    per_input = next((f"/{unit_of(drive.coordinate)}" for drive in drives.values()), None)
+    yield Output("time", "s", "time")
+    for joint in joints.values():
+        yield from _joint_outputs(joint, per_input)
+    for drive in drives.values():
+        yield Output(f"{drive.name}.effort", _effort_unit(unit_of(drive.coordinate)), "effort", drive.name)
+        yield Output(f"{drive.name}.power", "W", "power", drive.name)
+    for name, coupling in couplings.items():
+        yield Output(f"{name}.effort", _effort_unit(unit_of(coupling.follower)), "coupling_effort", name)
+    for name, force in forces.items():
+        if isinstance(force, Spring):
+            yield Output(f"{name}.length", "m", "element", name, 0)
+            yield Output(f"{name}.tension", "N", "element", name, 1)
+        elif isinstance(force, Bushing | Load):
+            yield from _wrench_outputs(name, "element")
+        else:
+            yield Output(f"{name}.effort", _effort_unit(unit_of(force.coordinate)), "element", name)
+            yield Output(f"{name}.power", "W", "element", name, 1)
+    for body in bodies.values():
+        yield from _body_outputs(body, per_input)
+    for name in _ENERGIES:
+        yield Output(f"energy.{name}", "J", "energy", name)
+    yield Output("residual", "m", "residual")
+
+
+def _effort_unit(coordinate_unit: str) -> str:
+    return "N*m" if coordinate_unit == "rad" else "N"
+
+
+def _components(
+    prefix: str, unit: str, kind: str, owner: str | tuple[str, str], order: int = 0, axes: str = "xyz"
+) -> Iterable[Output]:
+    return (Output(prefix + letter, unit, kind, owner, axis, order) for axis, letter in enumerate(axes))
+
+
+def _wrench_outputs(name: str, kind: str) -> Iterator[Output]:
+    for axis, suffix in enumerate(("fx", "fy", "fz", "tx", "ty", "tz")):
+        yield Output(f"{name}.{suffix}", "N" if axis < 3 else "N*m", kind, name, axis)
+
+
+def _joint_outputs(joint: Joint, per_input: str | None) -> Iterator[Output]:
+    name = joint.name
+    for part, unit in JOINT_COORDINATES[joint.type].items():
+        coordinate = Coordinate(name, part)
+        for order, derivative in enumerate(_DERIVATIVES):
+            yield Output(
+                f"{coordinate}.{derivative}", unit + _PER_TIME[order], "coordinate", coordinate, 0, order
+            )
+        if per_input:
+            for order, power in ((1, ""), (2, "^2")):
+                analogue = f"{coordinate}.{_DERIVATIVES[order]}_analogue"
+                yield Output(analogue, unit + per_input + power, "analogue", coordinate, 0, order, False)
+    if joint.type == "spherical":
+        yield from _components(f"{name}.q", "1", "ball", name, axes="wxyz")
+        yield from _components(f"{name}.w", "rad/s", "ball_spin", name, 1)
+    yield from _wrench_outputs(name, "reaction")
+    yield Output(f"{name}.force", "N", "reaction_size", name, 0, 0, False)
+    yield Output(f"{name}.torque", "N*m", "reaction_size", name, 3, 0, False)
+    if joint.type in ("revolute", "spherical", "universal"):
+        yield Output(f"{name}.pressure_angle", "rad", "pressure_angle", name, in_table=False)
+        yield Output(f"{name}.transmission_angle", "rad", "transmission_angle", name, in_table=False)
+
+
+def _point_outputs(prefix: str, owner: tuple[str, str], per_input: str | None) -> Iterator[Output]:
+    for order, letter in enumerate(("", "v", "a")):
+        yield from _components(f"{prefix}.{letter}", "m" + _PER_TIME[order], "point", owner, order)
+    if per_input:
+        for order, power in ((1, ""), (2, "^2")):
+            for axis, letter in enumerate("xyz"):
+                name = f"{prefix}.{'d' * order}{letter}"
+                yield Output(name, "m" + per_input + power, "analogue", owner, axis, order, False)
+
+
+def _body_outputs(body: Body, per_input: str | None) -> Iterator[Output]:
+    name = body.name
+    yield from _point_outputs(name, (name, ""), per_input)
+    yield from _components(f"{name}.q", "1", "orientation", name, axes="wxyz")
+    yield from _components(f"{name}.w", "rad/s", "spin", name, 1)
+    yield from _components(f"{name}.alpha", "rad/s^2", "spin", name, 2)
+    for point in body.points:
+        yield from _point_outputs(f"{name}.{point}", (name, point), per_input)
+    if "com" not in body.points:
+        for output in _point_outputs(f"{name}.com", (name, "com"), per_input):
+            yield output._replace(in_table=False)

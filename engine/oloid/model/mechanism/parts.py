@@ -1,0 +1,278 @@
+"""The parts of a mechanism with every parameter filled in: immutable, in SI and radians.
+
+An `Expression` here names only `t` and outputs, and a measure's also other measures.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from oloid.errors import NOWHERE, Location
+from oloid.model.expressions.syntax import Expression
+
+Vector: TypeAlias = tuple[float, float, float]
+Matrix: TypeAlias = tuple[Vector, Vector, Vector]  # rows
+
+GROUND = "ground"
+ZERO: Vector = (0.0, 0.0, 0.0)
+IDENTITY: Matrix = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+# Each joint type's coordinates and their units. "" is the only coordinate of a joint that has one.
+JOINT_COORDINATES: dict[str, dict[str, str]] = {
+    "revolute": {"": "rad"},
+    "prismatic": {"": "m"},
+    "screw": {"": "rad"},
+    "cylindrical": {"slide": "m", "angle": "rad"},
+    "universal": {"angle1": "rad", "angle2": "rad"},
+    "planar": {"x": "m", "y": "m", "angle": "rad"},
+    "spherical": {},
+    "fixed": {},
+    "distance": {},
+}
+
+
+class Pose(NamedTuple):
+    """A frame within another: outer point = rotation · inner point + position."""
+
+    position: Vector = ZERO
+    rotation: Matrix = IDENTITY
+
+
+class Coordinate(NamedTuple):
+    """One coordinate of a joint, written `O`, or `sleeve.angle` where the joint has several."""
+
+    joint: str
+    name: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.joint}.{self.name}" if self.name else self.joint
+
+
+class MassProperties(NamedTuple):
+    mass: float = 0.0
+    com: Vector = ZERO
+    inertia: Matrix = (ZERO, ZERO, ZERO)  # about the centre of mass, in body axes
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    """A solid in its own frame, placed in its body's. Kinds and their `sizes`:
+
+    box        size: Vector; centred
+    sphere     radius
+    cylinder   radius, length, bore (the hole's radius, 0 for none); centred, along z
+    cone       radius (at −z), top_radius, length; centred, along z
+    capsule    radius, length (between the end centres); centred, along z
+    ellipsoid  radii: Vector
+    torus      radius, tube_radius; about z
+    link       length, width, thickness: a flat bar along x with round ends about x = ±length/2
+    extrusion  outline: ((x, y), …), holes: (outline, …), thickness; centred along z
+    revolved   profile: ((radius, z), …), a closed polygon turned about z
+    mesh       path: Path, scale: Vector (to metres), units_given: bool
+    """
+
+    kind: str
+    sizes: Mapping[str, Any]
+    pose: Pose = Pose()
+    color: str | None = None
+    opacity: float = 1.0
+    density: float | None = None  # its own, else its body's
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Body:
+    name: str
+    points: Mapping[str, Vector] = field(default_factory=dict)
+    near: Mapping[str, Vector] = field(default_factory=dict)  # rough world positions of named points
+    pose: Pose | None = None  # rough
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Joint:
+    """Pairs hold a value for each body, in its coordinates.
+
+    Axes are unit vectors, and each `ref` is a unit vector perpendicular to its axis. Types without an
+    axis (spherical, fixed, distance) still have both; they default to z and x.
+    """
+
+    name: str
+    type: str
+    bodies: tuple[str, str]
+    at: tuple[Vector, Vector]
+    axis: tuple[Vector, Vector]
+    ref: tuple[Vector, Vector]
+    pitch: float = 0.0  # screw: travel along the axis in one right-handed turn
+    length: float = 0.0  # distance
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Drive:
+    name: str
+    coordinate: Coordinate
+    position: Expression  # of t
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Coupling:
+    """Gears, belts, racks and cams: `follower` equals `law`, an expression of other joints' positions."""
+
+    name: str
+    follower: Coordinate
+    law: Expression
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Initial:
+    coordinate: Coordinate
+    position: float | None = None
+    velocity: float | None = None
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class InitialTwist:
+    """A body's starting velocities in world axes; `velocity` is that of its frame's origin."""
+
+    body: str
+    velocity: Vector | None = None
+    angular_velocity: Vector | None = None
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Spring:
+    name: str
+    bodies: tuple[str, str]
+    at: tuple[Vector, Vector]
+    stiffness: float = 0.0
+    damping: float = 0.0
+    rest_length: float | None = None  # None: its length at the start
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Bushing:
+    """Six spring-dampers between two frames, along and about the axes of the first."""
+
+    name: str
+    bodies: tuple[str, str]
+    frames: tuple[Pose, Pose]
+    stiffness: Vector = ZERO
+    damping: Vector = ZERO
+    torsional_stiffness: Vector = ZERO
+    torsional_damping: Vector = ZERO
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Load:
+    """A force at a body's point, or a torque on the body."""
+
+    name: str
+    type: Literal["force", "torque"]
+    body: str
+    value: tuple[Expression, Expression, Expression]
+    at: Vector = ZERO
+    in_body_axes: bool = False
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class JointLoad:
+    """A torque or force along a coordinate: an expression, or a motor's torque–speed curve."""
+
+    name: str
+    coordinate: Coordinate
+    value: Expression
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class JointSpring:
+    """A torsional or linear spring-damper along a coordinate."""
+
+    name: str
+    coordinate: Coordinate
+    stiffness: float = 0.0
+    damping: float = 0.0
+    rest_position: float = 0.0
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Friction:
+    """Resists a coordinate with `viscous`·velocity and a Coulomb part that sticks and slips.
+
+    The Coulomb limit is `constant` + `coefficient`·N, where N is the joint's reaction force across the
+    axis; on an angle, N acts at the pin's `radius`.
+    """
+
+    name: str
+    coordinate: Coordinate
+    viscous: float = 0.0
+    constant: float = 0.0
+    coefficient: float = 0.0
+    radius: float = 0.0
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """End stops on a coordinate: rigid with `restitution`, or elastic where `stiffness` is given."""
+
+    name: str
+    coordinate: Coordinate
+    lower: float = float("-inf")
+    upper: float = float("inf")
+    restitution: float = 0.0
+    stiffness: float | None = None
+    damping: float = 0.0
+    where: Location = NOWHERE
+
+
+Force: TypeAlias = Spring | Bushing | Load | JointLoad | JointSpring | Friction | Stop
+
+
+@dataclass(frozen=True, slots=True)
+class Simulation:
+    duration: float | None = None  # None: one turn of the slowest steady rotary drive, else 1 s
+    steps: int = 360
+    tolerance: float = 1e-10
+    method: Literal["auto", "explicit", "implicit"] = "auto"
+    allowed_gap: float | None = None  # what redundant joints may miss by, for rounded CAD data
+
+
+@dataclass(frozen=True, slots=True)
+class Measure:
+    name: str
+    value: Expression  # every output and `t` in it stands inside a reduction
+    unit: str = ""  # SI, where it can be told
+    where: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """`output` should equal `equals` within an absolute bound, or one `relative` to the largest |equals|.
+
+    Both sides may use `t`, outputs, measures and reductions. An estimate's error is shown but does not
+    fail; `printed` is a publication's misprinted version of `equals`.
+    """
+
+    name: str
+    output: Expression
+    equals: Expression
+    within: float | None = None
+    relative: float | None = None
+    kind: Literal["exact", "estimate"] = "exact"
+    printed: Expression | None = None
+    note: str = ""
+    unit: str = ""
+    where: Location = NOWHERE
+    settings: Mapping[str, float] = field(default_factory=dict)  # the parameters of the run it holds in

@@ -1,0 +1,152 @@
+"""Any output or expression against any other."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from oloid.errors import InputError
+from oloid.visual.plots.labels import require_suffix
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from oloid.analysis.results.result import Result
+    from oloid.design import GearPair, SliderCrank
+    from oloid.model.model import Model
+
+_LINE_STYLES = ("-", "--", ":", "-.")
+
+
+class Quantity(NamedTuple):
+    """An output or expression, and the unit to show it in, whose size in SI is `size`."""
+
+    text: str
+    unit: str
+    size: float = 1.0
+
+    def values(self, result: Result) -> np.ndarray:
+        is_output = self.text in result.model.outputs
+        values = result[self.text] if is_output else result.evaluate(self.text)
+        return np.broadcast_to(values, result.time.shape) / self.size
+
+
+def plot(
+    subject: Result | GearPair | SliderCrank,
+    *names: str,
+    x: str = "time",
+    units: Sequence[str] | str = (),
+    out: str | Path | None = None,
+) -> Figure:
+    """A matplotlib figure of outputs or expressions against `x`, with one panel for each unit.
+
+    Values are in SI, but for those that fit one of `units`, such as ("mm", "deg"). With `out`, the figure is
+    also saved as PNG, SVG or PDF. Given a design from oloid.design, this draws that design.
+    """
+    from oloid.visual.plots.figure_style import save_figure
+
+    if out is not None:
+        require_suffix(out)
+    figure = _design_figure(subject) or _result_figure(subject, names, x, units)  # type: ignore[arg-type]
+    if out is not None:
+        save_figure(figure, out)
+    return figure
+
+
+def _design_figure(subject: object) -> Figure | None:
+    from oloid.design import GearPair, SliderCrank
+
+    if isinstance(subject, GearPair):
+        from oloid.visual.plots.gear_drawing import gear_drawing
+
+        return gear_drawing(subject)
+    if isinstance(subject, SliderCrank):
+        from oloid.visual.plots.synthesis_plot import region_figure
+
+        return region_figure(subject)
+    return None
+
+
+def quantities(model: Model, texts: Sequence[str], units: Sequence[str] | str = ()) -> list[Quantity]:
+    """Check the names and units, which can be done before a long run."""
+    found = [Quantity(text, _unit_of(model, text)) for text in texts]
+    for unit in [units] if isinstance(units, str) else units:
+        found = _in_unit(found, unit)
+    return found
+
+
+def _unit_of(model: Model, text: str) -> str:
+    if not isinstance(text, str):
+        raise InputError(f"cannot plot {text!r}", fix='give each name as text, as in "O.position", "A.fx"')
+    return model.outputs[text].unit if text in model.outputs else model.unit_of(model.expression(text))
+
+
+def _in_unit(found: list[Quantity], unit: str) -> list[Quantity]:
+    from oloid.model.expressions.units import to_si
+
+    size, dimension = to_si(unit)
+    fits = [bool(item.unit) and to_si(item.unit)[1] == dimension for item in found]
+    if not any(fits):
+        plotted = ", ".join(dict.fromkeys(item.unit for item in found if item.unit))
+        raise InputError(
+            f"nothing in this plot can be shown in {unit}", fix=f"give a unit that fits {plotted}"
+        )
+    return [Quantity(item.text, unit, size) if fit else item for item, fit in zip(found, fits, strict=True)]
+
+
+def _result_figure(result: Result, names: Sequence[str], x: str, units: Sequence[str] | str) -> Figure:
+    from oloid.analysis.results.result import Result
+    from oloid.visual.plots.figure_style import INK, axis_label, new_figure, plain
+
+    if not isinstance(result, Result):
+        raise InputError(f"cannot plot a {type(result).__name__}", fix="give the result of oloid.simulate")
+    if not names:
+        example = next(name for name in result.model.outputs if name != "time")
+        raise InputError(
+            "there is nothing to plot", fix=f"name an output or an expression, such as {example}"
+        )
+    across, *curves = quantities(result.model, [x, *names], units)
+    by_unit: dict[str, list[Quantity]] = {}
+    for curve in curves:
+        by_unit.setdefault(curve.unit, []).append(curve)
+    figure, panels = new_figure(len(by_unit), sharex=True)
+    for axes, group in zip(panels, by_unit.values(), strict=True):
+        _draw_panel(axes, result, across, group)
+    panels[-1].set_xlabel(axis_label(across.text, across.unit))
+    if len(panels) == 1 and _is_path(result.model, [across, *curves]):
+        panels[0].set_aspect("equal", adjustable="datalim")
+    stopped = "" if result.status == "ok" else f" ({result.status} at t = {result.end:.6g} s)"
+    panels[0].set_title(plain(result.model.name + stopped), loc="left", color=INK, fontweight="bold")
+    figure.align_ylabels()
+    return figure
+
+
+def _draw_panel(axes: Axes, result: Result, across: Quantity, curves: list[Quantity]) -> None:
+    from oloid.visual.plots.figure_style import PALETTE, axis_label, plain
+
+    x = across.values(result)
+    for index, curve in enumerate(curves):
+        style = _LINE_STYLES[index // len(PALETTE) % len(_LINE_STYLES)]
+        marker = "o" if len(x) == 1 else ""
+        axes.plot(x, curve.values(result), linestyle=style, marker=marker, lw=1.8, label=plain(curve.text))
+    if len(curves) == 1:
+        axes.set_ylabel(axis_label(curves[0].text, curves[0].unit))
+    else:
+        axes.set_ylabel(axis_label("", curves[0].unit).strip())
+        axes.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _is_path(model: Model, shown: list[Quantity]) -> bool:
+    """One coordinate of a point against another is a path, which must keep its shape."""
+    outputs = [model.outputs.get(item.text) for item in shown]
+    across = outputs[0]
+    return across is not None and all(
+        output is not None
+        and (output.kind, output.order) == ("point", 0)
+        and (index == 0 or output.axis != across.axis)
+        for index, output in enumerate(outputs)
+    )

@@ -1,0 +1,182 @@
+"""The curves that the page holds, and the charts that it opens with."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from oloid.model.expressions.parsing import names_in
+from oloid.model.mechanism.parts import GROUND, JointLoad
+from oloid.visual.plots.labels import unit_text
+from oloid.visual.plots.plotting import Quantity
+from oloid.visual.report.packing import compute_together, packed
+
+if TYPE_CHECKING:
+    from oloid.analysis.results.result import Result
+    from oloid.validation.comparison import Comparison
+
+_MOST_NUMBERS = 600_000  # besides those of the opening charts
+_MOST_CURVES_IN_A_CHART = 6
+_MOST_CHECK_CHARTS = 6
+
+
+class _Curves:
+    """Curves by name. Each is an offset and single-precision differences, which keeps a small ripple."""
+
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self.data: dict[str, dict[str, Any]] = {}
+
+    def add(self, name: str, unit: str, values: np.ndarray, listed: bool = True) -> None:
+        values = np.where(np.isfinite(values), values, np.nan)
+        finite = values[np.isfinite(values)]
+        offset = float(np.median(finite)) if finite.size else 0.0
+        is_constant = finite.size == values.size and np.ptp(finite) <= 1e-12 * abs(offset)
+        differences = "" if is_constant else packed(values - offset)
+        self.data[name] = {"unit": unit_text(unit), "offset": offset, "values": differences, "listed": listed}
+
+    def add_output(self, name: str) -> None:
+        if name not in self.data:
+            self.add(name, self.result.unit(name), self.result[name])
+
+
+def chart_data(
+    result: Result, asked: Sequence[Quantity], comparisons: Sequence[Comparison]
+) -> dict[str, Any]:
+    curves = _Curves(result)
+    curves.add_output("time")
+    for quantity in asked:
+        curves.add(quantity.text, quantity.unit, quantity.values(result))
+    charts = [_chart(quantity.text, [quantity.text]) for quantity in asked]
+    for title, names in _opening_charts(result):
+        for name in names:
+            curves.add_output(name)
+        charts.append(_chart(title, names))
+    available = _outputs_by_interest(result)
+    offered = available[: _MOST_NUMBERS // len(result.time)]
+    compute_together(result, offered)
+    for name in offered:
+        curves.add_output(name)
+    check_charts = list(_check_charts(curves, comparisons))
+    return {
+        "times": result.time,
+        "curves": _in_listing_order(result, curves),
+        "charts": charts,
+        "checkCharts": check_charts,
+        "featured": next(chain(_measured(result), _first_names(charts)), "residual"),
+        "leftOut": sum(name not in curves.data for name in available),
+    }
+
+
+def _in_listing_order(result: Result, curves: _Curves) -> list[dict[str, Any]]:
+    """As the columns of results.csv, grouped by what they belong to, after the user's own expressions."""
+    outputs = result.model.outputs
+    names = [name for name in curves.data if name not in outputs] + [n for n in outputs if n in curves.data]
+    groups = ((name.rpartition(".")[0] or "run") if name in outputs else "expressions" for name in names)
+    return [
+        {"name": name, "group": group, **curves.data[name]} for name, group in zip(names, groups, strict=True)
+    ]
+
+
+def _first_names(charts: list[dict[str, Any]]) -> Iterator[str]:
+    return (chart["curves"][0]["name"] for chart in charts)
+
+
+def _chart(title: str, names: Iterable[str]) -> dict[str, Any]:
+    return {"title": title, "curves": [{"name": name, "label": name} for name in names]}
+
+
+def _measured(result: Result) -> list[str]:
+    """The outputs that the model's author measures, which are the ones that matter to them."""
+    model = result.model
+    names = chain.from_iterable(sorted(names_in(measure.value)) for measure in model.measures.values())
+    return [name for name in dict.fromkeys(names) if name in model.outputs and name != "time"]
+
+
+def _opening_charts(result: Result) -> Iterator[tuple[str, list[str]]]:
+    model = result.model
+    loads = (name for name, force in model.forces.items() if isinstance(force, JointLoad))
+    motors = [*model.drives] or [*loads]
+    driven = {drive.coordinate for drive in model.drives.values()}
+    coordinates = [o for o in model.outputs.values() if o.kind == "coordinate" and o.owner not in driven]
+    groups = {
+        "Drive effort": [f"{name}.effort" for name in motors],
+        "Drive power": [f"{name}.power" for name in motors],
+    }
+    for order, title in enumerate(("Joint positions", "Joint velocities", "Joint accelerations")):
+        groups[title] = [output.name for output in coordinates if output.order == order]
+    if not coordinates:
+        groups["Body positions"] = [
+            f"{body}.{axis}" for body in model.bodies if body != GROUND for axis in "xyz"
+        ]
+    groups["Joint forces"] = [f"{name}.force" for name in model.joints]
+    groups["Energy"] = ["energy.kinetic", "energy.potential"]
+    shown = set(chain.from_iterable(groups.values()))
+    groups = {"Measured outputs": [name for name in _measured(result) if name not in shown], **groups}
+    compute_together(result, chain.from_iterable(groups.values()))
+    for title, names in groups.items():
+        for unit in dict.fromkeys(map(result.unit, names)):
+            alike = [name for name in names if result.unit(name) == unit]
+            if largest := _largest(result, alike):
+                some = (
+                    f", the {len(largest)} largest"
+                    if len(alike) > len(largest) == _MOST_CURVES_IN_A_CHART
+                    else ""
+                )
+                yield title + some, largest
+
+
+def _largest(result: Result, names: list[str]) -> list[str]:
+    """In the model's order, without those that are zero throughout."""
+    sizes = {name: float(np.abs(np.nan_to_num(result[name], posinf=0, neginf=0)).max()) for name in names}
+    floor = 1e-10 * max(sizes.values())
+    chosen = sorted((name for name in names if sizes[name] > floor), key=lambda name: -sizes[name])
+    return [name for name in names if name in chosen[:_MOST_CURVES_IN_A_CHART]]
+
+
+def _outputs_by_interest(result: Result) -> list[str]:
+    first = (
+        "effort",
+        "power",
+        "energy",
+        "residual",
+        "coordinate",
+        "reaction_size",
+        "element",
+        "coupling_effort",
+    )
+    rank = {kind: place for place, kind in enumerate((*first, "reaction", "point"))}
+    measured = set(_measured(result))
+    outputs = [
+        output
+        for output in result.model.outputs.values()
+        if (output.in_table or output.kind == "reaction_size" or output.name in measured)
+        and not output.name.startswith(f"{GROUND}.")
+    ]
+    outputs.sort(key=lambda output: (output.name not in measured, rank.get(output.kind, len(rank))))
+    return [output.name for output in outputs]
+
+
+def _check_charts(curves: _Curves, comparisons: Sequence[Comparison]) -> Iterator[dict[str, Any]]:
+    """The simulation over its reference, failures first. Checks at other parameters are other runs."""
+    drawn = sorted(
+        (c for c in comparisons if c.curves is not None and not c.settings), key=lambda c: c.passed
+    )
+    for comparison in drawn[:_MOST_CHECK_CHARTS]:
+        assert comparison.curves is not None
+        pair = []
+        for label in ("simulation", "reference"):
+            name = f"{comparison.name}: {label}"
+            values = np.interp(curves.result.time, comparison.curves.time, getattr(comparison.curves, label))
+            curves.add(name, comparison.unit, values, listed=False)
+            pair.append({"name": name, "label": label, "dashed": label == "reference"})
+        yield {"title": comparison.name, "curves": pair}
+        if comparison.verdict != "pass":  # a small miss cannot be seen in the overlay
+            time, reference, simulation = comparison.curves[:3]
+            name = f"{comparison.name}: error"
+            error = np.interp(curves.result.time, time, simulation - reference)
+            curves.add(name, comparison.unit, error, listed=False)
+            yield {"title": name, "curves": [{"name": name, "label": "simulation − reference"}]}

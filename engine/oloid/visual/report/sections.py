@@ -1,0 +1,233 @@
+"""The report's text and tables, which can be read with no script running."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from oloid.visual.report import loads
+from oloid.visual.report.markup import Content, Markup, badge, joined, note, quantity, table, tag
+
+if TYPE_CHECKING:
+    from oloid.analysis.results.result import Result
+    from oloid.model.model import Model
+    from oloid.validation.comparison import Comparison
+
+# The units that a drawing office uses, shown beside SI.
+_WORKSHOP_UNITS = {
+    "m": ("mm", 1e-3),
+    "m/rad": ("mm/rad", 1e-3),
+    "m/rad^2": ("mm/rad^2", 1e-3),
+    "rad": ("deg", math.pi / 180),
+    "rad/s": ("rpm", math.pi / 30),
+}
+_MOST_TILES = 12
+
+
+def _in_workshop_unit(value: float, unit: str) -> Content:
+    if unit not in _WORKSHOP_UNITS or not math.isfinite(value):
+        return ""
+    shown, size = _WORKSHOP_UNITS[unit]
+    return quantity(value / size, shown)
+
+
+def _count(count: int, one: str, many: str = "") -> str:
+    return f"{count} {one if count == 1 else many or one + 's'}"
+
+
+def badges(result: Result, comparisons: Sequence[Comparison]) -> Markup:
+    model, diagnosis = result.model, result.diagnosis
+    ran = result.status == "ok"
+    shown = [badge("Ran to the end" if ran else result.status.capitalize(), "good" if ran else "bad")]
+    judged = [comparison for comparison in comparisons if comparison.verdict != "estimate"]
+    if failed := sum(not comparison.passed for comparison in judged):
+        shown.append(badge(f"{failed} of {_count(len(judged), 'check')} failed", "bad"))
+    elif judged:
+        shown.append(badge(f"{_count(len(judged), 'check')} passed", "good"))
+    facts = (
+        f"Mobility {diagnosis.mobility}",
+        f"{_count(len(model.bodies) - 1, 'body', 'bodies')}, {_count(len(model.joints), 'joint')}",
+        ("Driven motion" if result.analysis == "kinematics" else "Forward dynamics")
+        + f", {result.time[-1] - result.time[0]:.6g} s",
+    )
+    return joined([*shown, *(badge(fact, "plain") for fact in facts)])
+
+
+def alert(result: Result, reason: str) -> Markup:
+    if result.status == "ok":
+        return Markup("")
+    headline = "The mechanism jammed." if result.status == "jammed" else "The run stopped early."
+    reach = f"This report covers the motion up to t = {result.time[-1]:.6g} s."
+    return tag(
+        "div",
+        tag("strong", f"{headline} {reach}"),
+        tag("p", reason[:1].upper() + reason[1:]),
+        class_="alert",
+        role="alert",
+    )
+
+
+def measures(result: Result) -> Markup:
+    rows = [(name, value, result.model.measures[name].unit) for name, value in result.measures.items()]
+    caveat = "" if result.status == "ok" else note("Taken over the part of the run that was completed.")
+    if result.status == "jammed" and any(math.isnan(value) for _, value, _ in rows):
+        caveat = joined([caveat, note("A load has no peak or mean at a jam: see the plots, and Loads.")])
+    if len(rows) > _MOST_TILES:
+        cells = (
+            (name, quantity(value, unit, 8), _in_workshop_unit(value, unit)) for name, value, unit in rows
+        )
+        return joined([table(("Measure", "Value", ""), cells, (1, 2), "measure-table"), caveat])
+    tiles = (
+        tag(
+            "div",
+            tag("dt", name),
+            tag("dd", quantity(value, unit, 7)),
+            tag("dd", _in_workshop_unit(value, unit)),
+        )
+        for name, value, unit in rows
+    )
+    return joined([tag("dl", *tiles, class_="tiles"), caveat])
+
+
+def checks(result: Result, comparisons: Sequence[Comparison]) -> Markup:
+    if result.status != "ok":
+        return note("The checks were not run, because the motion stopped early.")
+    header = ("Check", "Reference", "Simulation", "Largest error", "At", "Allowed", "Verdict")
+    rows = (
+        (
+            _check_name(c),
+            joined([quantity(c.reference, c.unit, 10), _as_printed(c)]),
+            quantity(c.simulation, c.unit, 10),
+            quantity(c.error, c.unit, 2),
+            quantity(c.time, "s", 4),
+            quantity(c.bound, c.unit, 2),
+            badge(c.verdict.lower(), {"pass": "good", "FAIL": "bad"}.get(c.verdict, "plain")),
+        )
+        for c in sorted(comparisons, key=lambda comparison: comparison.passed)
+    )
+    return joined(
+        [table(header, rows, range(1, 6), "check-table"), tag("div", id="check-charts", class_="charts")]
+    )
+
+
+def _check_name(comparison: Comparison) -> Markup:
+    settings = ", ".join(f"{name} = {value:.6g}" for name, value in comparison.settings.items())
+    subject = comparison.quantity + (f", with {settings}" if settings else "")
+    remark = tag("small", comparison.remark) if comparison.remark else ""
+    return joined([tag("b", comparison.name), tag("small", subject), remark])
+
+
+def _as_printed(comparison: Comparison) -> Content:
+    if comparison.printed is None:
+        return ""
+    return tag("small", "misprint is off by ", quantity(comparison.printed.error, comparison.unit, 2))
+
+
+def _plot_link(name: str, output: str) -> Markup:
+    return tag("button", name, type="button", class_="link", data_plot=output, title="Plot this")
+
+
+def _peak_cells(summary: loads.Summary) -> tuple[Content, ...]:
+    peak = joined(["" if summary.located else "≈ ", quantity(summary.peak, summary.unit)])
+    return peak, quantity(summary.time, "s", 4), quantity(summary.rms, summary.unit)
+
+
+def load_tables(result: Result) -> Markup:
+    motors, joints, elements = (
+        loads.motor_loads(result),
+        loads.joint_loads(result),
+        loads.element_loads(result),
+    )
+    parts: list[Content] = []
+    if motors:
+        parts += [tag("h3", "Drives, motors and forces along joints"), _motor_table(motors)]
+    if joints:
+        parts += [tag("h3", "Joints"), *_joint_table(result, joints)]
+    if elements:
+        rows = ((row.name, row.quantity, *_peak_cells(row.load)) for row in elements)
+        header = ("Name", "Load", "Peak", "At", "RMS")
+        parts += [tag("h3", "Couplings and force elements"), table(header, rows, (2, 3, 4), "element-table")]
+    rows_of_all = (*motors, *joints, *elements)
+    if any(isinstance(cell, loads.Summary) and not cell.located for row in rows_of_all for cell in row):
+        parts.append(
+            note("≈ The peak and the RMS are taken from the plotted rows, not located between them.")
+        )
+    if result.status == "jammed":
+        parts.append(note("Towards a jam, loads grow without bound."))
+    return joined(parts)
+
+
+def _motor_table(motors: list[loads.MotorLoads]) -> Markup:
+    header = ("Name", "Joint", "Peak effort", "At", "RMS effort", "Peak speed", "Peak power", "Mean power")
+    rows = (
+        (
+            _plot_link(motor.name, f"{motor.name}.effort"),
+            str(motor.coordinate),
+            *_peak_cells(motor.effort),
+            quantity(motor.speed.peak, motor.speed.unit),
+            quantity(motor.power.peak, "W"),
+            quantity(motor.mean_power, "W"),
+        )
+        for motor in motors
+    )
+    return table(header, rows, range(2, 8), "motor-table")
+
+
+def _joint_table(result: Result, joints: list[loads.JointLoads]) -> Iterator[Markup]:
+    unknown: dict[str, list[str]] = {}
+    for output in result.diagnosis.indeterminate:
+        owner, _, component = output.rpartition(".")
+        unknown.setdefault(owner, []).append(component)
+    header = ["Joint", "Type", "Peak force", "At", "RMS force", "Peak torque", "At", "RMS torque"]
+    rows = []
+    for name, force, torque in joints:
+        joint = result.model.joints[name]
+        kind = joined([joint.type, tag("small", " – ".join(joint.bodies))])
+        cells = [_plot_link(name, f"{name}.force"), kind, *_peak_cells(force), *_peak_cells(torque)]
+        rows.append([*cells, " ".join(unknown.get(name, ()))] if unknown else cells)
+    yield table([*header, "Indeterminate"] if unknown else header, rows, range(2, 8), "joint-table")
+    if unknown:
+        yield note(
+            "Rigid bodies do not settle how redundant joints share the indeterminate components. "
+            "The table holds the smallest reactions that balance the load."
+        )
+    if not any(row.force.peak or row.torque.peak for row in joints):
+        yield note("No joint carries a load: give the bodies mass, or apply a force.")
+
+
+def mobility(result: Result) -> Markup:
+    diagnosis = result.diagnosis
+    counts = {
+        "True mobility": diagnosis.mobility,
+        "Somov–Malyshev count": diagnosis.count,
+        "Redundant equations": diagnosis.redundant,
+        "Freedoms left by the drives": diagnosis.freedoms,
+    }
+    tiles = (tag("div", tag("dt", label), tag("dd", str(count))) for label, count in counts.items())
+    return joined([tag("dl", *tiles, class_="tiles"), tag("pre", str(diagnosis))])
+
+
+def model_tables(model: Model) -> Markup:
+    units = model.parameter_units
+    parameters = (
+        (name, quantity(value, units.get(name, ""), 8), _in_workshop_unit(value, units.get(name, "")))
+        for name, value in model.parameters.items()
+    )
+    bodies = (
+        (
+            name,
+            quantity(own.mass, "kg", 5),
+            ", ".join(f"{round(coordinate, 9):z.4g}" for coordinate in own.com),
+            ", ".join(f"{own.inertia[axis][axis]:.4g}" for axis in range(3)),
+        )
+        for name, own in model.mass_properties.items()
+        if name != "ground"
+    )
+    header = ("Body", "Mass", "Centre of mass, m", "Ixx, Iyy, Izz, kg·m²")
+    tables = [table(header, bodies, (1, 2, 3), "body-table")]
+    if model.parameters:
+        tables.insert(0, table(("Parameter", "Value", ""), parameters, (1, 2), "parameter-table"))
+    gravity = ", ".join(f"{component:z.6g}" for component in model.gravity)
+    gravity = f"Gravity is ({gravity}) m/s²." if any(model.gravity) else "There is no gravity."
+    return joined([tag("div", *tables, class_="columns"), note(gravity)])

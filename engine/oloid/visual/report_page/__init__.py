@@ -1,1 +1,0 @@
-"""The parts of the HTML report: its data, its tables, and the style and scripts in static/."""

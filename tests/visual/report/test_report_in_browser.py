@@ -1,0 +1,158 @@
+"""The report in Chromium: the picture and the charts follow the controls."""
+
+import base64
+import io
+import math
+
+import numpy as np
+import pytest
+from PIL import Image
+from pytest import approx
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+import oloid
+from specimens.reported import JAMMING, ROTOR
+from visual.report.browser import CHROMIUM, DRIVER, start_chromium
+
+pytestmark = pytest.mark.skipif(not (CHROMIUM and DRIVER), reason="chromium and chromedriver are not on PATH")
+WITHOUT_WEBGL = """
+const getContext = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind) {
+  return kind === "2d" ? getContext.call(this, kind) : null;
+};"""
+
+
+class Page:
+    def __init__(self, driver, path):
+        self.driver = driver
+        driver.get(path.as_uri())
+
+    def __getitem__(self, selector):
+        return self.driver.find_element("css selector", selector)
+
+    def arm(self):
+        """The centre (right, up) of the red arm's pixels from the middle of the picture, and their number."""
+        url = self.driver.execute_script("return document.getElementById('solids').toDataURL()")
+        pixels = np.asarray(Image.open(io.BytesIO(base64.b64decode(url.partition(",")[2]))), dtype=int)
+        rows, columns = np.nonzero(pixels[..., 0] > pixels[..., 1] + 60)
+        return columns.mean() - pixels.shape[1] / 2, pixels.shape[0] / 2 - rows.mean(), len(rows)
+
+    def scrub(self, frames):
+        self["#scrub"].send_keys(Keys.HOME + Keys.RIGHT * frames)
+
+    def reading(self):
+        return float(self["#explorer-chart output"].text.replace("−", "-"))
+
+
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory):
+    with start_chromium(tmp_path_factory.mktemp("profile")) as driver:
+        yield driver
+
+
+@pytest.fixture
+def browser(chromium):
+    yield chromium
+    assert [entry for entry in chromium.get_log("browser") if entry["level"] == "SEVERE"] == []
+
+
+@pytest.fixture(scope="module")
+def rotor_report(tmp_path_factory):
+    return oloid.report(oloid.loads(ROTOR), tmp_path_factory.mktemp("report") / "rotor.html").path
+
+
+@pytest.fixture(params=["webgl", "canvas"])
+def painted_page(request, browser, rotor_report):
+    source = WITHOUT_WEBGL if request.param == "canvas" else ""
+    script = browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": source})
+    page = Page(browser, rotor_report)
+    browser.execute_cdp_cmd("Page.removeScriptToEvaluateOnNewDocument", script)
+    assert page["#viewer"].get_attribute("data-painter") == request.param
+    return page
+
+
+def test_the_picture_follows_the_slider_and_the_mouse(painted_page):
+    page = painted_page
+    page["[data-view=front]"].click()
+    reach, up, area = page.arm()
+    assert reach > 50 and up == approx(0, abs=2)
+    page.scrub(30)  # degrees
+    assert page.arm()[:2] == approx((reach * math.cos(math.pi / 6), reach / 2), abs=2)
+    page.scrub(0)
+    mouse = ActionChains(page.driver, duration=0)
+    mouse.drag_and_drop_by_offset(page["#marks"], 131, 0).perform()  # a turn of 60°
+    assert page.arm()[0] == approx(reach / 2, abs=4)
+    page["[data-view=front]"].click()
+    mouse.scroll_from_origin(ScrollOrigin.from_element(page["#marks"]), 0, 200).perform()
+    WebDriverWait(page.driver, 10, 0.05).until(lambda _: page.arm()[2] < 0.7 * area)
+    page["[data-view=right]"].click()
+    assert page.arm()[:2] == approx((0, 0), abs=2)  # seen end on
+
+
+def test_play_runs_the_clock(browser, rotor_report):
+    page = Page(browser, rotor_report)
+    start = page.arm()
+    page["#play"].click()
+    WebDriverWait(browser, 10, 0.05).until(lambda _: int(page["#scrub"].get_attribute("value")) > 5)
+    page["#play"].click()
+    assert page["#play"].text == "Play" and page.arm() != start
+
+
+def test_the_charts_follow_the_controls(browser, rotor_report):
+    page = Page(browser, rotor_report)
+    Select(page["#pick-y"]).select_by_value("arm.tip.y")
+    page.scrub(30)
+    assert page.reading() == 0.25
+    Select(page["#units"]).select_by_value("workshop")
+    assert page.reading() == 250
+    ActionChains(browser, duration=0).click(page["#explorer-chart svg"]).perform()
+    assert 150 < int(page["#scrub"].get_attribute("value")) < 190
+    page["[data-plot='O.force']"].click()
+    page.scrub(0)
+    assert page.reading() == approx(math.hypot(100, 19.62), rel=1e-4)
+    Select(page["#pick-x"]).select_by_value("O.position")
+    assert "O.position [deg]" in page["#explorer-chart"].text
+
+
+def test_text_from_a_model_stays_text(browser, tmp_path):
+    text = '</script><img src=x><!-- "Кривошип" & $title'
+    name = "<b>arm</b>"
+    model = oloid.Model.from_dict(
+        {
+            "name": text,
+            "description": text,
+            "bodies": {name: {"points": {"<i>": [1, 0]}, "mass": 1, "com": [1, 0]}},
+            "joints": {"<u>": {"type": "revolute", "bodies": ["ground", name], "at": [0, 0], "axis": "z"}},
+            "drives": {'"><s>': {"joint": "<u>", "speed": 1}},
+            "measures": {"<em>": "max(t)"},
+            "checks": {text: {"output": "t", "equals": "t", "note": text}},
+        }
+    )
+    page = Page(browser, oloid.report(model, tmp_path / "text.html").path)
+    assert (
+        browser.title == page["h1"].text == page[".description"].text == page["#check-charts h4"].text == text
+    )
+    assert browser.find_elements("css selector", "img, u, s, em") == []
+    assert f"{name}.<i>.x" in page["#pick-y"].get_attribute("textContent")
+
+
+def test_parts_thinner_than_a_pixel_are_drawn_as_lines(browser, tmp_path):
+    page = Page(browser, oloid.report(oloid.load("four-bar"), tmp_path / "four-bar.html").path)
+    page["#show-traces"].click()
+    page["#show-labels"].click()
+    middle_is_marked = """const marks = document.getElementById("marks");
+        return marks.getContext("2d").getImageData(100, 0, marks.width, marks.height).data.some(Boolean)"""
+    assert not browser.execute_script(middle_is_marked)
+    page["#viewer"].send_keys("-" * 15)
+    assert browser.execute_script(middle_is_marked)
+
+
+def test_the_report_of_a_jam_opens(browser, tmp_path):
+    with pytest.raises(oloid.JamError):
+        oloid.report(oloid.loads(JAMMING), tmp_path / "jam.html")
+    page = Page(browser, tmp_path / "jam.html")
+    page["#scrub"].send_keys(Keys.END)
+    assert "jammed" in page["[role=alert]"].text
+    assert page["#clock"].text.startswith("t = 1.1")
