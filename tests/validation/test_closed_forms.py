@@ -26,7 +26,7 @@ RPM = math.pi / 30
 def test_the_library_imports_nothing_of_the_solver():
     code = "import sys, oloid.validation.closed_forms; print(*(m for m in sys.modules if 'oloid.' in m))"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
-    assert {name for name in modules if ".closed_forms" not in name} == {"oloid.validation"}
+    assert {name for name in modules if ".closed_forms" not in name} == {"oloid.validation", "oloid.version"}
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,19 @@
 import math
 
 import pytest
+from scipy.integrate import quad
 
 import oloid
 from specimens.rigs import block, build, hinge, pushed, rotor, slide
 
+ARCTANGENT_BUMP = quad(
+    lambda x: (math.atan(x + 15) - math.atan(x - 15)) ** 4,
+    -1e4,
+    1e4,
+    points=[-100, -15, 15, 100],
+    epsrel=1e-12,
+    limit=500,
+)[0]
 # Each with its integral over X.
 BUMPS = {
     "exp(-X^2)": math.sqrt(math.pi),
@@ -14,6 +23,7 @@ BUMPS = {
     "X^2*exp(-X^2)": math.sqrt(math.pi) / 2,
     "1/cosh(X)^2": 2,
     "(tanh(X) - tanh(X - 30))": 60,
+    "(atan2(X, 1) - atan2(X - 30, 1))^4": ARCTANGENT_BUMP,
     "(1 + X^2)^-3": 3 * math.pi / 8,
     "1/(1 + X^6)": 2 * math.pi / 3,
 }

@@ -5,7 +5,11 @@ import shutil
 import subprocess
 import sys
 
+import numba
+
 import oloid
+from oloid.kernels.mechanics.tree import move_links
+from oloid.kernels.runtime import loader
 from oloid.kernels.runtime.loader import cache_folder
 
 
@@ -29,3 +33,10 @@ def test_cached_code_is_used_without_numba_and_damage_is_repaired(tmp_path):
     repaired = run()
     assert repaired.stdout.split() == ["1", "True"]
     assert "Compiling" in repaired.stderr
+
+
+def test_another_version_of_numba_does_not_get_this_ones_code(monkeypatch):
+    path = loader._cache_path(move_links)
+    assert loader._numba_version() == numba.__version__
+    monkeypatch.setattr(loader, "_numba_version", lambda: "0.1.0")
+    assert loader._cache_path(move_links) != path

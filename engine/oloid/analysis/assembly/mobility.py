@@ -13,11 +13,11 @@ import numpy as np
 from oloid.analysis.assembly.assembly import Assembly
 from oloid.analysis.assembly.posture import Posture
 from oloid.kernels.data.tables import BALL_X
-from oloid.kernels.mechanics.reactions import balance_multipliers, transmit
+from oloid.kernels.mechanics.reactions import UNLOADED, balance_multipliers, transmit
 
 _NUDGE = 0.05
 _DOUBTFUL_PIVOT = 1e-6  # closing at a singular position leaves errors of the root of rounding
-_MOST_PROBED_FREEDOMS = 12
+_MOST_PROBED_DOFS = 12
 _MOST_NUDGES = 16  # most of them may miss the one true branch through a singular position
 
 
@@ -30,7 +30,7 @@ class Mobility:
         coordinates, equations = topology.link_count - 1, len(topology.rows) - topology.drive_count
         self.count = coordinates - equations  # Somov–Malyshev
         self.ordinary = self._ordinary_posture(assembly._q)
-        self.mobility = self._finite_freedoms(equations)
+        self.mobility = self._finite_mobility(equations)
         self.redundant = self.mobility - self.count
 
         posture.place(self.ordinary)
@@ -44,12 +44,12 @@ class Mobility:
         self.shaky = (
             posture.find_rank(True, 0.0) < self.rank or posture.weakest_pivot() < 0.1 * _DOUBTFUL_PIVOT
         )
-        self.usual_strength = posture.weakest_pivot()
+        self.usual_conditioning = posture.weakest_pivot()
         posture.place(assembly._q)
         self.singular_start = (
             self.shaky
             or posture.find_rank(True, 0.0) < self.rank
-            or posture.weakest_pivot() < 3e-4 * self.usual_strength
+            or posture.weakest_pivot() < 3e-4 * self.usual_conditioning
         )
 
     def _nudged(self, q: np.ndarray, size: float) -> tuple[np.ndarray, bool]:
@@ -84,12 +84,12 @@ class Mobility:
                 break
         return best
 
-    def _finite_freedoms(self, equations: int) -> int:
+    def _finite_mobility(self, equations: int) -> int:
         posture = self._posture
         posture.place(self.ordinary)
         rank = posture.find_rank(False, _DOUBTFUL_PIVOT)
         first_order = posture.topology.link_count - 1 - rank
-        if rank == equations or not 0 < first_order <= _MOST_PROBED_FREEDOMS:
+        if rank == equations or not 0 < first_order <= _MOST_PROBED_DOFS:
             return first_order
         size, motions = (
             0.02 * _NUDGE,
@@ -137,8 +137,8 @@ class Mobility:
         m, d = posture.m, posture.d
         redundant = (d.row_pivots < 0) & (with_drives | (posture.joint_rows > 0))
         multipliers = redundant * self._random.uniform(0.5, 1.5, m.row_count) * m.row_scales
-        balance_multipliers(m, d, multipliers, 0)
-        transmit(m, d, multipliers, 0)
+        balance_multipliers(m, d, multipliers, UNLOADED)
+        transmit(m, d, multipliers, UNLOADED)
         sizes = np.abs(np.hstack([d.reactions[:, 1] * m.size, d.reactions[:, 0]]))
         least = max(1e-7, 10 * m.rank_tolerance)
         return sizes > least, np.abs(multipliers / m.row_scales)[posture.topology.first_law_row :] > least

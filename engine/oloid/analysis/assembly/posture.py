@@ -42,7 +42,7 @@ class Posture:
     def place(self, q: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
         """Returns the equations' errors."""
         self.d.q[:] = q
-        self.bad_law = self.d.culprit if linearise(self.m, self.d, 1) == BAD_LAW else None
+        self.bad_law = self.d.culprit if linearise(self.m, self.d) == BAD_LAW else None
         errors = self.d.errors * self.m.row_scales
         weights = self.joint_rows if weights is None else weights
         return np.where(weights > 0, errors * weights, 0.0)

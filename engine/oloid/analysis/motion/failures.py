@@ -16,7 +16,7 @@ from oloid.kernels.data import workspace as status_of
 from oloid.kernels.data.workspace import Workspace
 from oloid.model.expressions.evaluation import evaluate
 
-_JAM_STRENGTH = 1e-3  # of the usual, where a step that collapses is put down to a lock-up
+_JAM_CONDITIONING = 1e-3  # of the usual, where a step that collapses is put down to a lock-up
 
 
 def _jam(system: System, q: np.ndarray, time: float, cause: str, fix: str) -> JamError:
@@ -82,7 +82,7 @@ def _runaway_drive(start: Start, time: float) -> int | None:
 
 
 def _stop_being_met(start: Start, d: Workspace) -> str | None:
-    for stop in start.system.programs.forces.contacts:
+    for stop in start.system.programs.forces.restraints:
         room = min(d.q[stop.link] - stop.lower, stop.upper - d.q[stop.link])
         if stop.is_stop and room < 1e-4 * start.m.column_scales[stop.link]:
             return list(start.model.forces)[stop.element]
@@ -93,7 +93,11 @@ def _weak_loop(start: Start, d: Workspace) -> str:
     topology = start.system.topology
     errors = np.abs(np.nan_to_num(d.errors)) * start.m.row_scales
     weakest = d.pivots["row"][: d.rank][np.argmax(np.abs(d.inverse_pivots[: d.rank]))] if d.rank else 0
-    row = weakest if d.strength < _JAM_STRENGTH * start.mobility.usual_strength else np.argmax(errors)
+    row = (
+        weakest
+        if d.conditioning < _JAM_CONDITIONING * start.mobility.usual_conditioning
+        else np.argmax(errors)
+    )
     if row >= topology.first_law_row:
         return f"'{topology.law_names[row - topology.first_law_row]}'"
     loop = max(index for index, closure in enumerate(topology.closures) if closure.row <= row)
@@ -146,7 +150,7 @@ _NOT_FINITE_FIX = "look for a division by zero, or a root or logarithm of a nega
 def run_failure(start: Start, d: Workspace, status: int, time: float) -> MotionError:
     """`d` holds the last good state."""
     system, model = start.system, start.model
-    weak = bool(start.m.row_count) and d.strength < _JAM_STRENGTH * start.mobility.usual_strength
+    weak = bool(start.m.row_count) and d.conditioning < _JAM_CONDITIONING * start.mobility.usual_conditioning
     if status == status_of.AT_STOP:
         stop = list(model.forces)[d.culprit]
         if not model.drives:

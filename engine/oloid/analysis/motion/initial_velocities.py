@@ -74,7 +74,7 @@ def approach_named_velocities(start: Start, nearby: bool = False) -> None:
     m, d = start.m, start.d
     d.v[:] = 0.0
     match_velocities(m, d)
-    if not m.freedoms:
+    if not m.dof_count:
         return
     status = factor_mass(m, d)
     if status != OK:
@@ -122,7 +122,7 @@ def require_named_velocities(start: Start, allowed: float) -> None:
         raise AssemblyError(
             f"at t = 0 s the initial velocity of {listed(dict.fromkeys(each.label for each in named))} "
             "contradicts the joints and drives",
-            fix=f"name no more velocities than there are freedoms ({start.m.freedoms}), and none that is "
+            fix=f"name no more velocities than there are freedoms ({start.m.dof_count}), and none that is "
             "at a dead centre; the others follow",
             where=named[-1].where,
         )
@@ -131,7 +131,7 @@ def require_named_velocities(start: Start, allowed: float) -> None:
 def stop_weightless_spins(start: Start) -> list[str]:
     """A stand-in inertia that turned would act as a gyroscope. Returns the bodies that were turning so."""
     m, d, topology, rows, names = start.m, start.d, start.system.topology, [], []
-    for name, tensor in start.stand_ins.items() if m.freedoms and d.v.any() else ():
+    for name, tensor in start.stand_ins.items() if m.dof_count and d.v.any() else ():
         sizes, axes = np.linalg.eigh(tensor)
         body = topology.body_index[name]
         into_world = m.body_frames[body, :3] @ d.frames[topology.bodies[body].link, :3]

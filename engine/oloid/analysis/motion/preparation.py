@@ -64,13 +64,13 @@ def _near_nominal(model: Model, like: Assembly) -> Start | None:
         mobility.freedoms
         or mobility.surplus_drives
         or mobility.singular_start
-        or system.programs.forces.contacts
+        or system.programs.forces.restraints
     ):
         return None
     start = Start(system, mobility)
     d = start.d = system.workspace()
     d.q[:], d.branching = like._q, UPDATE
-    if approach(start.m, d) != OK or d.strength < 1e-2 * mobility.usual_strength:
+    if approach(start.m, d) != OK or d.conditioning < 1e-2 * mobility.usual_conditioning:
         return None
     match_velocities(start.m, d)
     d.branching = HOLD

@@ -148,7 +148,7 @@ def leave_singular_start(start: Start, assembly: Assembly) -> None:
 
 
 def _from_driven_change_point(start: Start, departure: _Departure) -> bool:
-    heading = departure.heading() if start.model.drives and not start.m.freedoms else None
+    heading = departure.heading() if start.model.drives and not start.m.dof_count else None
     if heading is None:
         return False
     d = start.d
@@ -186,4 +186,4 @@ def _extrapolate_back(start: Start, assembly: Assembly, departure: _Departure) -
     d.q[:], d.time = q if closer else assembly._q, 0.0
     d.q[list(assembly._pins)] = list(assembly._pins.values())
     d.heading[:] = departure.posture.difference(points[0], assembly._q) * start.m.column_scales
-    linearise(start.m, d, 1)
+    linearise(start.m, d)

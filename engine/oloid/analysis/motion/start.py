@@ -20,7 +20,7 @@ from oloid.kernels.mechanics.elimination import choose_pivots
 from oloid.kernels.mechanics.response import factor_mass
 from oloid.kernels.runtime.decorators import link
 
-_SPARE_FREEDOMS = 4  # a singular position has more than an ordinary one
+_SPARE_DOFS = 4  # a singular position has more than an ordinary one
 
 
 class Start:
@@ -31,7 +31,7 @@ class Start:
     def __init__(self, system: System, mobility: Mobility) -> None:
         self.system, self.model, self.mobility = system, system.model, mobility
         self.m = system.tables.copy()
-        self.m.rank, self.m.freedoms = mobility.rank, mobility.freedoms
+        self.m.rank, self.m.dof_count = mobility.rank, mobility.freedoms
         self.m.redundant_laws = mobility.rank < self.m.row_count and mobility.laws_share_load
 
     @cached_property
@@ -52,25 +52,25 @@ class Start:
         if self.model.forces:
             self.m.forces = self.system.programs.forces.tables(self.model, self.m, self.assembly.point)
             link(*kernels_for(self.m.forces))
-        if self.m.freedoms or self.m.forces.contact_count:
+        if self.m.dof_count or self.m.forces.restraint_count:
             self.require_masses()
 
     def place(self, q: np.ndarray, time: float = 0.0) -> int:
         """Linearise and factorise at a closed posture."""
         self.d.q[:], self.d.time = q, time
-        return linearise(self.m, self.d, 1) or choose_pivots(self.m, self.d)
+        return linearise(self.m, self.d) or choose_pivots(self.m, self.d)
 
     def choose_solver(self) -> None:
         """The cheaper of the two for the freedoms, by a rough count of operations."""
         m, topology = self.m, self.system.topology
         self.d = self.system.workspace()
         self.d.branching = UPDATE
-        if not m.freedoms:
+        if not m.dof_count:
             return
         self.place(self.mobility.ordinary)
         groups = np.array(topology.groups[1:])
         sizes, free = np.bincount(groups), np.bincount(groups, self.d.column_pivots[1:] < 0)
-        width = int(min(free.max() + _SPARE_FREEDOMS, sizes.max()))
+        width = int(min(free.max() + _SPARE_DOFS, sizes.max()))
         in_null_space = 25 * m.link_count * free.max() + 5 * sizes @ free**2 + (free**3).sum() / 3
         along_tree = m.link_count * (230 + 50 * m.rank) + m.rank**3 / 3
         if along_tree < in_null_space:

@@ -1,4 +1,4 @@
-"""The numbers of the integration methods, in the form that the kernels read."""
+"""The numbers of the integration methods, by the names that their structs give them."""
 
 from __future__ import annotations
 
@@ -9,24 +9,23 @@ import numpy as np
 
 from oloid.analysis.motion import dormand_prince
 from oloid.kernels.integration import dop853, radau
-from oloid.kernels.integration.step import Tableau
 
 
 @cache
-def explicit_tableau() -> Tableau:
+def explicit_tableau() -> dict[str, np.ndarray]:
     weights = np.zeros((dop853.FIT_STAGES, dop853.FIT_STAGES))
     for stage, row in enumerate(dormand_prince.STAGE_WEIGHTS, 1):
         weights[stage, :stage] = row
-    return Tableau(
-        nodes=np.array([round(math.fsum(row), 15) for row in weights]),
-        weights=weights,
-        error_weights=np.array(dormand_prince.ERROR_WEIGHTS),
-        fit_weights=np.array(dormand_prince.FIT_WEIGHTS),
-    )
+    return {
+        "nodes": np.array([round(math.fsum(row), 15) for row in weights]),
+        "weights": weights,
+        "error_weights": np.array(dormand_prince.ERROR_WEIGHTS),
+        "fit_weights": np.array(dormand_prince.FIT_WEIGHTS),
+    }
 
 
 @cache
-def implicit_tableau() -> Tableau:
+def implicit_tableau() -> dict[str, np.ndarray]:
     """Radau IIA, worked out from its nodes. `weights` turn the stages' changes into h times their slopes."""
     from numpy.polynomial import Legendre, Polynomial
 
@@ -34,21 +33,21 @@ def implicit_tableau() -> Tableau:
     nodes = np.sort((Legendre.basis(count, [0, 1]) - Legendre.basis(count - 1, [0, 1])).roots())
     nodes[-1] = 1.0
     theta, basis = Polynomial([0, 1]), [Polynomial([0, 1])]
-    for j in range(1, count):  # that of kernels/segments.py
+    for j in range(1, count):  # that of kernels/integration/segments.py
         basis.append(basis[-1] * (1 - theta if j % 2 else theta))
     fit = np.linalg.inv(np.transpose([each(nodes) for each in basis]))
     slopes = np.transpose([each.deriv()(np.append(0.0, nodes)) for each in basis]) @ fit
     eigenvalues, vectors = np.linalg.eig(slopes[1:])
     kept = np.argsort(eigenvalues.imag)[count // 2 :]
-    return Tableau(
-        nodes=nodes,
-        weights=slopes[1:],
-        error_weights=slopes[0],
-        fit_weights=fit,
-        eigenvalues=eigenvalues[kept],
-        into_modes=np.linalg.inv(vectors)[kept],
-        from_modes=vectors[:, kept] * np.where(eigenvalues[kept].imag > 1e-9, 2.0, 1.0),
-    )
+    return {
+        "nodes": nodes,
+        "weights": slopes[1:],
+        "error_weights": slopes[0],
+        "fit_weights": fit,
+        "eigenvalues": eigenvalues[kept],
+        "into_modes": np.linalg.inv(vectors)[kept],
+        "from_modes": vectors[:, kept] * np.where(eigenvalues[kept].imag > 1e-9, 2.0, 1.0),
+    }
 
 
 @cache

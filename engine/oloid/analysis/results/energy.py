@@ -38,7 +38,7 @@ def _add_impulses(motion: Motion, times: np.ndarray, work: np.ndarray) -> None:
         for index, (start, _, _, after_event, supplied) in enumerate(chunk.spans[: chunk.count].tolist()):
             if after_event and previous:
                 jump = (kinetic.in_segment(chunk, index, start) - kinetic.in_segment(*previous, start))[0]
-                supplied = supplied if motion.start.m.freedoms else jump
+                supplied = supplied if motion.start.m.dof_count else jump
                 jumps[np.searchsorted(times, start, "right")] += supplied, 0.0, supplied - jump
             previous = chunk, index
     work += jumps.cumsum(axis=0)[:-1]

@@ -86,7 +86,7 @@ class Observer:
     def extremes(self, programs: Sequence[int], signs: Sequence[float]) -> tuple[list[float], list[float]]:
         """For each goal, the greatest value of sign·expression, and its time."""
         motion = self._motion
-        least = 6 if self._m.freedoms else 2  # the integrator's steps are the longer
+        least = 6 if self._m.dof_count else 2  # the integrator's steps are the longer
         survey = Survey(
             goal_count=len(programs),
             programs=np.array(programs),

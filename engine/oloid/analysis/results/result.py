@@ -86,7 +86,7 @@ class Result:
     @property
     def analysis(self) -> str:
         """ "kinematics" where the drives take every freedom but idle spins, else "dynamics"."""
-        return "dynamics" if self._motion.start.m.freedoms and self.diagnosis.freedoms else "kinematics"
+        return "dynamics" if self._motion.start.m.dof_count and self.diagnosis.freedoms else "kinematics"
 
     @cached_property
     def measures(self) -> dict[str, float]:

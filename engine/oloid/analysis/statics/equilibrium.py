@@ -72,16 +72,16 @@ class Equilibrium(Result):
 
 
 def _standing(rest: Rest) -> Start:
-    """Tables with nothing left to solve for: no freedoms, and contacts that slide with the forces found."""
+    """Tables with nothing left to solve for: no freedoms, and restraints that slide with the forces found."""
     statics, forces = rest.statics, rest.supports.forces
     start, m = statics.start, statics.m
     start.assembly = Assembly(start.system, statics.q, statics.drive_pins)
-    m.freedoms, m.articulated = 0, False
+    m.dof_count, m.articulated = 0, False
     if len(forces):
-        contacts = m.forces.contacts.copy()
-        contacts["is_stop"], contacts["constant"], contacts["load_factor"] = 0, np.abs(forces), 0.0
-        m.forces.contacts, m.forces.load_dependent = contacts, False
-        start.d.modes[contacts["switch"]] = np.where(forces > 0, -1, 1)
+        restraints = m.forces.restraints.copy()
+        restraints["is_stop"], restraints["constant"], restraints["load_factor"] = 0, np.abs(forces), 0.0
+        m.forces.restraints, m.forces.load_dependent = restraints, False
+        start.d.modes[restraints["switch"]] = np.where(forces > 0, -1, 1)
     return start
 
 

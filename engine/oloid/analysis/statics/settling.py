@@ -69,7 +69,7 @@ def _joint_inertias(statics: Statics, metric: np.ndarray) -> np.ndarray:
 
 
 class _Slope:
-    """The forces near one posture, in their principal motions, with the `held` contacts locked."""
+    """The forces near one posture, in their principal motions, with the `held` restraints locked."""
 
     def __init__(self, statics: Statics, supports: Supports) -> None:
         self.q, self.free, self.metric = statics.q, statics.free, statics.metric()
@@ -251,7 +251,7 @@ class _Creep:
 
     def _failure(self, motion: np.ndarray, cause: str, fix: str) -> OloidError:
         statics = self.statics
-        if statics.m.row_count and statics.d.strength < 1e-3 * statics.start.mobility.usual_strength:
+        if statics.m.row_count and statics.d.conditioning < 1e-3 * statics.start.mobility.usual_conditioning:
             return _singular(statics.model, "comes to rest")
         topology, model = statics.topology, statics.model
         link = int(np.argmax(np.abs(motion[1:]))) + 1
@@ -270,8 +270,8 @@ def _singular(model: Model, verb: str) -> OloidError:
 
 
 def _leave_singular_start(statics: Statics, q: np.ndarray) -> bool:
-    """Go a little way along the branch that a run would take. Held drives or contacts may not allow that."""
-    if statics.model.drives or statics.m.forces.contact_count:
+    """Go a little way along the branch that a run would take. Drives, stops or friction may forbid that."""
+    if statics.model.drives or statics.m.forces.restraint_count:
         return False
     leaving = start_of(statics.model).d
     way = (leaving.v if leaving.v.any() else leaving.a) / statics.scales

@@ -18,7 +18,7 @@ from oloid.kernels.data.tables import Code, Tables
 from oloid.kernels.data.workspace import OK
 from oloid.kernels.expressions import programs
 from oloid.kernels.mechanics.balance import apply_forces, find_unbalance, subtract_momentum
-from oloid.kernels.mechanics.constraints import linearise
+from oloid.kernels.mechanics.constraints import fill_jacobian, linearise
 from oloid.kernels.mechanics.elimination import refactor, solve_transposed, substitute_back
 from oloid.kernels.mechanics.tree import displace, move_links
 from oloid.model.mechanism.parts import JointLoad, Load
@@ -60,7 +60,7 @@ class Statics:
         m, d = self.m, self.d
         d.branching, d.v[:], d.a[:] = programs.UPDATE, 0.0, 0.0
         self._require(self.start.place(q))
-        if d.rank < m.rank or d.strength < 1e-5 * self.start.mobility.usual_strength:
+        if d.rank < m.rank or d.conditioning < 1e-5 * self.start.mobility.usual_conditioning:
             return False
         self.q, self.holding[:] = q, 0.0
         self.free = np.flatnonzero(d.column_pivots[1:] < 0) + 1
@@ -138,7 +138,7 @@ class Statics:
         m, d = self.m, self.d
         d.q[:] = self.q
         displace(m, d.q, motion, step)
-        linearise(m, d, 0)
+        fill_jacobian(m, d)
         refactor(m, d)
         return self._forces(strict=False)
 
@@ -148,7 +148,7 @@ class Statics:
 
     def _return(self) -> None:
         self.d.q[:], self.d.v[:] = self.q, 0.0
-        linearise(self.m, self.d, 1)
+        linearise(self.m, self.d)
         refactor(self.m, self.d)
 
     def rough_stiffness(self) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from oloid.analysis.statics.static_forces import Statics
-from oloid.kernels.data.tables import Contact
+from oloid.kernels.data.tables import Restraint
 from oloid.kernels.mechanics.reactions import find_reactions
 from oloid.kernels.runtime.structs import dtype_of
 
@@ -14,20 +14,20 @@ _MOST_ROUNDS = 60
 
 
 class Supports:
-    """Arrays have an entry for each contact. `forces` are those of the last `share`, in SI."""
+    """Arrays have an entry for each restraint. `forces` are those of the last `share`, in SI."""
 
     def __init__(self, statics: Statics, with_friction: bool) -> None:
         self._statics = statics
-        count = statics.m.forces.contact_count
-        self._contacts = statics.m.forces.contacts if count else np.zeros(0, dtype_of(Contact))
-        self.links, self.is_stop = self._contacts["link"], self._contacts["is_stop"] != 0
-        self.lower = np.where(self.is_stop, self._contacts["lower"], -np.inf)
-        self.upper = np.where(self.is_stop, self._contacts["upper"], np.inf)
+        count = statics.m.forces.restraint_count
+        self._restraints = statics.m.forces.restraints if count else np.zeros(0, dtype_of(Restraint))
+        self.links, self.is_stop = self._restraints["link"], self._restraints["is_stop"] != 0
+        self.lower = np.where(self.is_stop, self._restraints["lower"], -np.inf)
+        self.upper = np.where(self.is_stop, self._restraints["upper"], np.inf)
         self.stuck = ~self.is_stop & with_friction
         self.forces = np.zeros(count)
 
     def rows(self) -> np.ndarray:
-        """How each contact's coordinate moves with the freedoms. Zero where the drives hold it."""
+        """How each restraint's coordinate moves with the freedoms. Zero where the drives hold it."""
         statics = self._statics
         rows = statics.motions[:, self.links].T
         return np.where(np.abs(rows) > 1e-12 * statics.scales[self.links, None], rows, 0.0)
@@ -77,14 +77,14 @@ class Supports:
         return True
 
     def _grip(self) -> np.ndarray:
-        m, d, contacts = self._statics.m, self._statics.d, self._contacts
+        m, d, restraints = self._statics.m, self._statics.d, self._restraints
         if not m.forces.load_dependent:
-            return contacts["constant"]
+            return restraints["constant"]
         self._statics.find_unbalance()
         find_reactions(m, d)
         slides = np.asarray(self._statics.topology.is_slide, int)[self.links]
-        across = np.cross(d.axes[self.links, slides], d.reactions[contacts["joint"], 1])
-        return contacts["constant"] + contacts["load_factor"] * np.linalg.norm(across, axis=1)
+        across = np.cross(d.axes[self.links, slides], d.reactions[restraints["joint"], 1])
+        return restraints["constant"] + restraints["load_factor"] * np.linalg.norm(across, axis=1)
 
     def room(self, change: np.ndarray, held: np.ndarray) -> tuple[float, dict[int, float]]:
         """The share of a change of the freedoms that leads up to the first stop, and where that holds."""

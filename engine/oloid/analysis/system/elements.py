@@ -13,11 +13,11 @@ from oloid.analysis.system.readings import Reading, call
 from oloid.analysis.system.topology import Topology
 from oloid.kernels.data.tables import (
     BushingElement,
-    Contact,
     EffortElement,
     Forces,
     Inertia,
     LoadElement,
+    Restraint,
     SpringElement,
     Tables,
 )
@@ -47,7 +47,7 @@ class ForceTables:
         self._topology = topology
         self._load_programs: dict[str, int] = {}
         self._efforts: list[EffortElement] = []
-        self.contacts: list[Contact] = []
+        self.restraints: list[Restraint] = []
         for element, force in enumerate(model.forces.values()):
             if isinstance(force, Load):
                 self._load_programs[force.name] = min(builder.add(part, force) for part in force.value)
@@ -63,9 +63,10 @@ class ForceTables:
         def add_effort(value: Any, spring: tuple[float, float, float], passive: bool = True) -> None:
             self._efforts.append(EffortElement(link, builder.add(value, force), passive, *spring, element))
 
-        def add_contact(is_stop: bool, *values: float) -> None:
+        def add_restraint(is_stop: bool, *values: float) -> None:
             joint = self._topology.joint_index[force.coordinate.joint]
-            self.contacts.append(Contact(is_stop, link, joint, builder.new_switch(force), *values, element))  # type: ignore[call-arg,arg-type]
+            switch = builder.new_switch(force)
+            self.restraints.append(Restraint(is_stop, link, joint, switch, *values, element))  # type: ignore[call-arg,arg-type]
 
         def spring_damper(stiffness: float, damping: float, rest: float) -> Any:
             return call("-", call("*", stiffness, call("-", rest, q)), call("*", damping, v))
@@ -80,9 +81,9 @@ class ForceTables:
                 add_effort(call("*", -force.viscous, v), _UNBOUNDED)
             load_factor = force.coefficient * (1.0 if self._topology.is_slide[link] else force.radius)
             if force.constant or load_factor:
-                add_contact(False, force.constant, load_factor, 0.0, 0.0, 0.0)
+                add_restraint(False, force.constant, load_factor, 0.0, 0.0, 0.0)
         elif force.stiffness is None:
-            add_contact(True, 0.0, 0.0, force.lower, force.upper, force.restitution)
+            add_restraint(True, 0.0, 0.0, force.lower, force.upper, force.restitution)
         else:
             value: Any = 0.0
             for limit, beyond, pushing in ((force.lower, "<", "max"), (force.upper, ">", "min")):
@@ -129,26 +130,26 @@ class ForceTables:
             loads=loads,
             effort_count=len(self._efforts),
             efforts=self._efforts,
-            contact_count=len(self.contacts),
-            contacts=self.contacts,
-            load_dependent=any(contact.load_factor for contact in self.contacts),
+            restraint_count=len(self.restraints),
+            restraints=self.restraints,
+            load_dependent=any(restraint.load_factor for restraint in self.restraints),
         )
 
 
 def kernels_for(tables: Forces) -> list[Any]:
     """The optional kernels that these forces reach."""
-    contact_stages = (
-        stops_and_friction.apply_contacts,
+    restraint_kernels = (
+        stops_and_friction.apply_restraints,
         stops_and_friction.still_held,
         stops_and_friction.strike_stops,
-        stops_and_friction.release_contacts,
+        stops_and_friction.release_restraints,
     )
     wanted = (
         (tables.spring_count, [forces.apply_springs]),
         (tables.bushing_count, [forces.apply_bushings]),
         (tables.load_count, [forces.apply_loads]),
         (tables.effort_count, [forces.apply_efforts]),
-        (tables.contact_count, contact_stages),
+        (tables.restraint_count, restraint_kernels),
         (tables.load_dependent, [reactions.find_reactions]),
     )
     return [stage for count, stages in wanted if count for stage in stages]

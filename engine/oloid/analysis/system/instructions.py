@@ -1,4 +1,4 @@
-"""Turns expressions into the instructions that kernels/programs.py runs."""
+"""Turns expressions into the instructions that kernels/expressions/programs.py runs."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from oloid.analysis.system.readings import Reading, Spot, call, reading_of
-from oloid.analysis.system.sharp_functions import bump_maker
+from oloid.analysis.system.sharp_functions import sharp_part
 from oloid.analysis.system.topology import Topology
 from oloid.kernels.data.tables import NONE, Code, Instruction, Piece, Program
 from oloid.kernels.expressions import probes
@@ -67,7 +67,7 @@ class CodeBuilder:
         self.programs: list[Program] = []
         self.expressions: list[Any] = []
         self.switch_owners: list[Any] = []
-        self.gauge_count = 0
+        self.monitor_count = 0
         self._instructions: list[Instruction] = []
         self._readings: dict[Reading, int] = {}
         self._pieces: list[Piece] = []
@@ -113,8 +113,8 @@ class CodeBuilder:
                 self._emit(argument)
             return self._emit(_DEFINITIONS[node.function](*node.arguments))
         arguments = [self._emit(argument) for argument in node.arguments]
-        if self._switched and not self._placed.isdisjoint(arguments) and (gauged := bump_maker(node)):
-            self._add_gauge(*gauged)
+        if self._switched and not self._placed.isdisjoint(arguments) and (sharp := sharp_part(node)):
+            self._add_monitor(*sharp)
         return self._made_of(arguments, self._instruction(_OPERATIONS[node.function], *arguments))
 
     def _read(self, reading: Reading) -> int:
@@ -131,10 +131,10 @@ class CodeBuilder:
             self._placed.add(slot)
         return slot
 
-    def _add_gauge(self, node: Any, kind: int) -> None:
+    def _add_monitor(self, node: Any, kind: int) -> None:
         if (slot := self._emit(node)) in self._placed:
-            self._instruction(op.GAUGE, slot, self.gauge_count, kind)
-            self.gauge_count += 1
+            self._instruction(op.MONITOR, slot, self.monitor_count, kind)
+            self.monitor_count += 1
 
     def _instruction(self, operation: int, a: int = 0, b: int = 0, c: int = 0, constant: float = 0.0) -> int:
         key = (operation, a, b, c, constant)

@@ -126,9 +126,8 @@ def _element(output: Output, model: Model, topology: Topology) -> Any:
     coordinate = getattr(force, "coordinate", None)
     if isinstance(force, Spring) or coordinate is None:
         return Reading(probes.ELEMENT, slot + output.axis)
-    effort = call(
-        "+", Reading(probes.ELEMENT, slot), Reading(probes.ELEMENT, slot + 1)
-    )  # smooth and contact parts
+    # The smooth part, and that of dry friction or a rigid stop.
+    effort = call("+", Reading(probes.ELEMENT, slot), Reading(probes.ELEMENT, slot + 1))
     return call("*", effort, _rate(topology.link_of[coordinate], 1)) if output.axis else effort
 
 

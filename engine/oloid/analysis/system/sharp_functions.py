@@ -1,31 +1,41 @@
-"""Finds brief, smooth pulses, which error control could step over unseen.
+"""The functions that can change much faster than their arguments, and so make a brief, smooth pulse.
 
-Those in time are located before a run. Those in a position are left to kernels/gauges.py.
+Error control could step over such a pulse unseen. One in time is located before a run, by
+analysis/motion/pulse_times.py. One in a position is left to kernels/expressions/bump_monitors.py.
 """
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
-
-import numpy as np
 
 from oloid.analysis.system.readings import call
 from oloid.kernels.expressions.bump_monitors import DIVISOR, EXPONENT
-from oloid.model.expressions.evaluation import evaluate
-from oloid.model.expressions.syntax import Call, Expression, Lookup, Name, Number
+from oloid.model.expressions.syntax import Call, Lookup, Name, Number
 
-_SHARPENING = frozenset(("exp", "tanh", "atan", "atan2", "/", "^"))
-_INTERVALS = 4096
-_ZOOMS, _ZOOM, _MOST_ZOOMED = 3, 64, 200
-_RISE = 0.15  # between landmarks, as a share of the function's range
-_NONE = np.array([math.inf, math.inf])
+_LEAST_SHARP_POWER = 8  # lower ones are polynomials that a step of order 8 follows
+
+
+def sharp_part(node: Call) -> tuple[Any, int] | None:
+    """The exponent or divisor that makes this function sharp, and which of the two it is; else None."""
+    first, last = node.arguments[0], node.arguments[-1]
+    constant = last.value if isinstance(last, Number) else None
+    match node.function:
+        case "exp" | "sinh" | "cosh" | "tanh" | "atan":
+            return first, EXPONENT
+        case "atan2":
+            return call("hypot", first, last), DIVISOR
+        case "/" if constant is None:
+            return last, DIVISOR
+        case "^" if constant is not None and constant < 0:
+            return first, DIVISOR
+        case "^" if constant is None or not 0 < constant < _LEAST_SHARP_POWER:
+            return call("*", call("*", 0.5, last), call("log", call("*", first, first))), EXPONENT
+    return None
 
 
 def pulse_makers(expressions: Sequence[Any]) -> tuple[Call, ...]:
-    """The parts that depend on time alone, and can change much faster than their arguments do."""
+    """The sharp functions that depend on time alone."""
     found: dict[Call, None] = {}
     known: dict[int, tuple[bool, bool]] = {}
 
@@ -37,70 +47,10 @@ def pulse_makers(expressions: Sequence[Any]) -> tuple[Call, ...]:
         if id(node) not in known:
             parts = [visit(each) for each in (node.arguments if isinstance(node, Call) else [node.argument])]
             timed, moved = known[id(node)] = any(part[0] for part in parts), any(part[1] for part in parts)
-            if timed and not moved and isinstance(node, Call) and _sharpens(node):
+            if timed and not moved and isinstance(node, Call) and sharp_part(node):
                 found[node] = None
         return known[id(node)]
 
     for expression in expressions:
         visit(expression)
     return tuple(found)
-
-
-def bump_maker(node: Call) -> tuple[Any, int] | None:
-    """What a gauge should follow to foresee this function's bump, and the gauge's kind."""
-    first, last = node.arguments[0], node.arguments[-1]
-    if node.function in ("exp", "sinh", "cosh", "tanh", "atan"):
-        return first, EXPONENT
-    if node.function == "/" or (node.function == "^" and isinstance(last, Number) and last.value < 0):
-        return last if node.function == "/" else first, DIVISOR
-    if node.function == "^" and _sharpens(node):
-        return call("*", call("*", 0.5, last), call("log", call("*", first, first))), EXPONENT
-    return None
-
-
-def _sharpens(node: Call) -> bool:
-    last = node.arguments[-1]
-    if isinstance(last, Number) and (node.function == "/" or (node.function == "^" and 0 < last.value < 8)):
-        return False
-    return node.function in _SHARPENING
-
-
-@lru_cache(maxsize=16)
-def landmarks(functions: tuple[Call, ...], duration: float) -> np.ndarray:
-    """Increasing times between which none of the functions changes much, and two infinities."""
-    if not functions:
-        return _NONE
-    times = np.unique(np.concatenate([_landmarks_of(function, duration) for function in functions]))
-    return np.concatenate([times[np.diff(times, prepend=0.0) > 1e-12 * duration], _NONE])
-
-
-def _landmarks_of(function: Call, duration: float) -> np.ndarray:
-    times = np.linspace(0.0, duration, _INTERVALS + 1)
-    for _ in range(_ZOOMS):
-        coarse = np.flatnonzero((_rises(function, times) > _RISE) | _hides_peak(function, times))
-        if not 0 < len(coarse) <= _MOST_ZOOMED:
-            break
-        times = np.union1d(times, np.linspace(times[coarse], times[coarse + 1], _ZOOM + 1)[1:-1])
-    levels = np.floor(np.cumsum(_rises(function, times)) / _RISE)
-    return times[1:][np.diff(levels, prepend=0.0) > 0]
-
-
-def _values(function: Expression, times: np.ndarray) -> np.ndarray:
-    values = np.broadcast_to(evaluate(function, lambda _: times), times.shape)
-    return np.where(np.abs(values) < 1e150, values, 0.0)
-
-
-def _rises(function: Call, times: np.ndarray) -> np.ndarray:
-    values = _values(function, times)
-    span = np.ptp(values)
-    return np.abs(np.diff(values)) / (span if span > 1e-9 * np.abs(values).max() else math.inf)
-
-
-def _hides_peak(function: Call, times: np.ndarray) -> np.ndarray:
-    """A narrow Gaussian is zero at every sample, but its exponent still shows where it lies."""
-    hiding = np.zeros(len(times) - 1, bool)
-    if function.function == "exp":
-        slopes = np.diff(_values(function.arguments[0], times))
-        peaks = np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] <= 0) & (slopes[:-1] - slopes[1:] > 1))
-        hiding[peaks] = hiding[peaks + 1] = True
-    return hiding

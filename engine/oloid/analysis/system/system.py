@@ -20,14 +20,15 @@ _RANK_TOLERANCE = 1e-9
 _SPARE_REGISTERS = 64
 _NO_FORCES = Forces()
 _PER_LINK = (
-    *("frames", "offsets", "axes", "velocities", "biases", "twists", "wrenches", "efforts", "unbalance"),
+    *("frames", "offsets", "axes", "velocities", "biases", "accelerations", "twists", "wrenches"),
+    *("efforts", "unbalance", "impulses", "velocities_before", "constraint_forces"),
     *("pivots", "inverse_pivots", "pivot_sizes", "column_pivots", "column_work", "column_marks", "pattern"),
-    *("row_sizes", "change", "free_links", "unforced", "given_accelerations"),
+    *("row_sizes", "change", "free_links", "reduced_response", "given_accelerations"),
 )
 
 
 class Room(NamedTuple):
-    """The sizes of the arrays that depend on the solver for the freedoms."""
+    """The sizes of the arrays that depend on the solver for the degrees of freedom."""
 
     width: int = 0
     reduced_mass: int = 0
@@ -44,7 +45,7 @@ class Programs:
         programs += [builder.add(coupling.law, coupling) for coupling in model.couplings.values()]
         self.laws = [Law(topology.first_law_row + law, program) for law, program in enumerate(programs)]
         self.forces = ForceTables(model, topology, builder)
-        self.switch_owners, self.gauge_count = builder.switch_owners, builder.gauge_count
+        self.switch_owners, self.monitor_count = builder.switch_owners, builder.monitor_count
         self.compiled = builder.finish()
         self.pulses = pulse_makers(builder.expressions) if self.compiled.depends_on_time else ()
 
@@ -75,7 +76,7 @@ class System:
                 len(self.programs.switch_owners),
                 _NO_FORCES,
             )
-            m.gauge_count = self.programs.gauge_count
+            m.monitor_count = self.programs.monitor_count
         m.code = self.programs.compiled.code_for(model)
 
         self.registers = max(self.programs.compiled.registers, _SPARE_REGISTERS)
@@ -103,7 +104,7 @@ class System:
     def workspace(self, room: Room = Room()) -> Workspace:  # noqa: B008
         memo = self.topology.memo
         registers = self.registers
-        counts = self.tables.switch_count, self.tables.gauge_count, len(self.programs.forces.contacts)
+        counts = self.tables.switch_count, self.tables.monitor_count, len(self.programs.forces.restraints)
         key = "workspace", room, registers, counts, memo.get("factor_room")
         if key not in memo:
             memo[key] = self._reserve(room, registers)
@@ -116,36 +117,38 @@ class System:
 
     def _reserve(self, room: Room, registers: int) -> Workspace:
         m, entries = self.tables, len(self.topology.columns)
-        links, rows, contacts = m.link_count, m.row_count, len(self.programs.forces.contacts)
+        links, rows, restraints = m.link_count, m.row_count, len(self.programs.forces.restraints)
         self.make_room_for_factors(4 * entries + 4 * links + 2000)
         factors = self.topology.memo["factor_room"]
         lengths = {"q": m.position_count, "v": links, "a": links, "heading": links}
         lengths |= dict.fromkeys(_PER_LINK, links)
-        lengths |= dict.fromkeys(("errors", "row_work", "row_pivots", "multipliers"), rows)
-        lengths |= dict.fromkeys(("applied", "needed", "body_work"), m.body_count)
+        lengths |= dict.fromkeys(("errors", "row_targets", "row_pivots", "multipliers"), rows)
+        lengths |= dict.fromkeys(("stress_gradient", "stress_direction", "stress_bend"), rows)
+        lengths |= dict.fromkeys(("applied", "needed", "carried", "deflections"), m.body_count)
         lengths |= dict.fromkeys(("law_rates", "law_curvatures", "law_offsets"), m.law_count)
         lengths |= dict.fromkeys(("modes", "margins"), m.switch_count)
         lengths |= dict.fromkeys(("factor_columns", "factor_values"), factors)
-        lengths |= dict.fromkeys(("group_freedoms", "group_blocks", "group_starts"), m.group_count + 1)
+        lengths |= dict.fromkeys(("group_dofs", "group_blocks", "group_starts"), m.group_count + 1)
         lengths |= dict.fromkeys(("basis", "basis_twists"), room.width * links)
-        lengths |= dict.fromkeys(("held", "contact_forces", "contact_limits"), contacts)
-        lengths |= dict.fromkeys(("held_state", "mean_state"), m.position_count + 3 * links)
+        lengths |= dict.fromkeys(("held", "restraint_forces", "restraint_limits"), restraints)
+        lengths |= dict.fromkeys(("restraint_steps", "restraint_targets"), restraints)
+        lengths |= dict.fromkeys(("restraint_efforts", "unrestrained"), links if restraints else 0)
+        lengths |= dict.fromkeys(("centre_state", "mean_state"), m.position_count + 3 * links)
         if (rank := room.articulated_rank) is not None:
             lengths |= dict.fromkeys(("articulations", "axis_wrenches", "inverse_inertias"), links)
-            lengths |= {"row_responses": rank * links, "schur": rank * rank}
+            lengths |= dict.fromkeys(("tree_response", "response_twists"), links)
+            lengths |= {"row_responses": rank * links, "schur": rank * rank, "loop_forces": rank}
         d = Workspace.reserved(
             **lengths,
             jacobian=entries,
             registers=registers,
-            gauges=m.gauge_count,
+            monitors=m.monitor_count,
             element_values=ELEMENT_VALUES * len(self.model.forces),
             reduced_mass=room.reduced_mass,
-            reduced_work=links + 3,
-            contact_responses=contacts * links,
-            contact_matrix=contacts * contacts,
-            contact_work=2 * contacts,
+            centre_twists=room.width,
+            restraint_responses=restraints * links,
+            restraint_matrix=restraints * restraints,
             reactions=m.joint_count,
-            search=3 * rows,
         )
         d.factor_room, d.width_room = factors, room.width
         return d

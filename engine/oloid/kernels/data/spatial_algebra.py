@@ -73,11 +73,14 @@ class Quaternion(NamedTuple):
     z: float
 
 
+TINY = 1e-300  # keeps a divisor above zero, and changes no other
 ZERO = Vec(0.0, 0.0, 0.0)
 STILL = Screw(ZERO, ZERO)
 UNTURNED = Mat(Vec(1.0, 0.0, 0.0), Vec(0.0, 1.0, 0.0), Vec(0.0, 0.0, 1.0))
 
 
+_SMALL_SINE = 1e-8  # below this a sine equals its angle, to rounding
+_LARGEST_REDUCED = 1e7  # beyond this, quarter turns cannot be taken off exactly
 # π/2 in three parts, the first two short enough that their multiples are exact.
 _QUARTER_TURN = (1.570796325802803, 9.920935774287987e-10, 2.2517417741562176e-18)
 _SINE_SERIES = tuple((-1) ** (n // 2) / math.factorial(n) for n in range(3, 17, 2))
@@ -94,7 +97,7 @@ def _polynomial(c: tuple[float, ...], x: float) -> float:
 @inline
 def sine_and_cosine(angle: float) -> tuple[float, float]:
     """To rounding. Every hinge needs these, and inline they take a third of the C library's time."""
-    if not abs(angle) < 1e7:
+    if not abs(angle) < _LARGEST_REDUCED:
         return math.sin(angle), math.cos(angle)
     quarters = math.floor(angle * (2.0 / math.pi) + 0.5)
     rest = angle - quarters * _QUARTER_TURN[0] - quarters * _QUARTER_TURN[1] - quarters * _QUARTER_TURN[2]
@@ -196,7 +199,7 @@ def rotation_vector(r: Mat) -> Vec:
     q = quaternion_of(r)
     axis = Vec(q.x, q.y, q.z)
     sine = norm(axis)
-    return axis * (2.0 if sine < 1e-8 else 2.0 * math.atan2(sine, q.w) / sine)
+    return axis * (2.0 if sine < _SMALL_SINE else 2.0 * math.atan2(sine, q.w) / sine)
 
 
 @inline

@@ -173,8 +173,8 @@ class EffortElement(NamedTuple):
     element: int
 
 
-class Contact(NamedTuple):
-    """Coulomb friction or a rigid stop on a coordinate."""
+class Restraint(NamedTuple):
+    """What holds a coordinate back with a bounded force: Coulomb friction, or a rigid stop."""
 
     is_stop: int
     link: int
@@ -201,8 +201,8 @@ class Forces(Struct):
     loads: Array[LoadElement]
     effort_count: int
     efforts: Array[EffortElement]
-    contact_count: int
-    contacts: Array[Contact]
+    restraint_count: int
+    restraints: Array[Restraint]
     load_dependent: int  # some friction depends on a reaction
 
 
@@ -233,7 +233,7 @@ class Tables(Struct):
     group_count: int
     code: Code
     switch_count: int
-    gauge_count: int
+    monitor_count: int
 
     # Lengths are measured in `size`, so that the same thresholds serve at any scale.
     size: float
@@ -242,7 +242,7 @@ class Tables(Struct):
     allowed_gap: float
     rank_tolerance: float
     rank: int  # of the equations at an ordinary position
-    freedoms: int
+    dof_count: int  # the degrees of freedom that the drives leave
 
     mass_count: int
     masses: Array[Inertia]
@@ -259,4 +259,4 @@ def state_size(m: Tables) -> int:
 
 @inline
 def sample_size(m: Tables) -> int:
-    return m.position_count + (2 if m.freedoms else 3) * m.link_count
+    return m.position_count + (2 if m.dof_count else 3) * m.link_count

@@ -25,6 +25,11 @@ OVERSHOT = 12  # no failure: the step is to be taken again, up to an event or a 
 NO_NEIGHBOURS = 13  # nor this: it is to be taken again, without interpolating near a singular position
 
 
+# Values of `d.conditioning`.
+ILL_CONDITIONED = 2e-3  # below this, rounding is magnified enough to matter
+IN_SINGULAR_POSITION = 0.0  # also marks a state that was interpolated there, whose pivots are a neighbour's
+
+
 class Jet(NamedTuple):
     """A value with its first and second derivatives."""
 
@@ -33,8 +38,8 @@ class Jet(NamedTuple):
     curvature: float
 
 
-class Gauge(NamedTuple):
-    """The levels that a step has met: see gauges.py."""
+class BumpMonitor(NamedTuple):
+    """The levels that a step has met: see bump_monitors.py."""
 
     low: float
     high: float
@@ -74,14 +79,15 @@ class Workspace(Struct):
     axes: Array[Screw]  # a link's twist per unit of its own coordinate
     velocities: Array[Screw]
     biases: Array[Screw]  # the accelerations that remain when every coordinate's is zero
-    twists: Array[Screw]  # scratch; after `link_accelerations`, those
+    accelerations: Array[Screw]
+    twists: Array[Screw]  # for other rates than v: see `subtract_momentum`
 
     errors: Array[float]  # of each row
     jacobian: Array[float]
     law_rates: Array[float]  # ∂/∂t of each law
     law_curvatures: Array[float]
     law_offsets: Array[float]  # added to each law's value
-    row_work: Array[float]
+    row_targets: Array[float]  # the right side of J·x = targets
     correction: float  # how far the last projection moved
 
     rank: int
@@ -94,11 +100,11 @@ class Workspace(Struct):
     factor_room: int
     factor_columns: Array[int]
     factor_values: Array[float]
-    strength: float  # the least scaled pivot: it falls to zero at a singular position
-    column_work: Array[float]
+    conditioning: float  # the least scaled pivot: about 1 at best, and 0 at a singular position
+    column_work: Array[float]  # the row that is being eliminated, by column
     column_marks: Array[int]
     pattern: Array[int]
-    change: Array[float]
+    change: Array[float]  # of the coordinates or their rates: a solve's unknown, or a move to be made
 
     registers: Array[Jet]
     has_readings: int  # probes are not read, but taken from `readings`
@@ -106,7 +112,7 @@ class Workspace(Struct):
     branching: int
     modes: Array[int]
     margins: Array[float]  # not negative while a mode is the right one
-    gauges: Array[Gauge]
+    monitors: Array[BumpMonitor]
     signature: int  # a hash of the branches that expressions without switches took
 
     applied: Array[Screw]  # on each body
@@ -116,20 +122,23 @@ class Workspace(Struct):
     applied_power: float
     dissipation: float
     needed: Array[Screw]  # on each body, from its joints
-    wrenches: Array[Screw]
+    wrenches: Array[Screw]  # on each link, while they are summed towards the ground
     unbalance: Array[float]
+    impulses: Array[float]  # along each coordinate
+    velocities_before: Array[float]  # the last impulse
 
-    # The null-space solver. Basis vector j holds the j-th freedom of every group.
+    # The null-space solver. Basis vector j holds the j-th degree of freedom of every group.
     width: int
     width_room: int
-    group_freedoms: Array[int]
+    group_dofs: Array[int]
     group_blocks: Array[int]
     group_starts: Array[int]
     free_links: Array[int]
     basis: Array[float]
     basis_twists: Array[Screw]
+    centre_twists: Array[Screw]  # of one mass, for each basis vector
     reduced_mass: Array[float]
-    reduced_work: Array[float]
+    reduced_response: Array[float]
 
     # The articulated solver.
     articulations: Array[Articulation]
@@ -137,23 +146,36 @@ class Workspace(Struct):
     inverse_inertias: Array[float]
     row_responses: Array[float]
     schur: Array[float]
+    tree_response: Array[float]  # as if the loops were open
+    response_twists: Array[Screw]
+    loop_forces: Array[float]  # that keep them closed, for each needed row
 
+    # Stops and friction.
     held_count: int
     held: Array[int]
-    contact_forces: Array[float]
-    contact_limits: Array[float]
-    contact_responses: Array[float]
-    contact_matrix: Array[float]
-    contact_work: Array[float]
-    unforced: Array[float]
+    restraint_forces: Array[float]
+    restraint_limits: Array[float]
+    restraint_responses: Array[float]
+    restraint_matrix: Array[float]
+    restraint_steps: Array[float]  # Newton's, in the held ones' forces
+    restraint_targets: Array[float]
+    restraint_efforts: Array[float]  # along each coordinate
+    unrestrained: Array[float]  # the accelerations without them
     top_speed: float  # the greatest scaled velocity so far
     rest_speed: float  # a scaled velocity below this is rounding
 
+    # Reactions, and the search for the self-stress that gives them the minimum norm.
     multipliers: Array[float]
     reactions: Array[Screw]  # about the joint's point
-    body_work: Array[Screw]
-    search: Array[float]
-    held_state: Array[float]  # while its neighbours are being observed
+    constraint_forces: Array[float]  # along each coordinate
+    carried: Array[Screw]  # by each body, for those beyond it
+    deflections: Array[Screw]  # of each body, were the joints to yield
+    stress_gradient: Array[float]
+    stress_direction: Array[float]
+    stress_bend: Array[float]  # the gradient's change along the direction
+
+    # Near a singular position.
+    centre_state: Array[float]  # kept while its neighbours are solved
     mean_state: Array[float]
     given_accelerations: Array[float]
 

@@ -83,7 +83,7 @@ def _point(m: Tables, d: Workspace, probe: Probe) -> Vec:
         return frame.origin + arm
     if probe.order == 1:
         return twist_at(d.velocities[link], arm).linear
-    return point_acceleration(d.velocities[link], d.twists[link], arm)
+    return point_acceleration(d.velocities[link], d.accelerations[link], arm)
 
 
 @inline
@@ -97,7 +97,7 @@ def _rotation(m: Tables, d: Workspace, probe: Probe) -> float:
     if probe.kind == ORIENTATION:
         q = quaternion_of(product(transposed(observer), _body_axes(m, d, probe.target)))
         return q.w if probe.axis == 0 else component(Vec(q.x, q.y, q.z), probe.axis - 1)
-    twists = d.velocities if probe.order == 1 else d.twists
+    twists = d.velocities if probe.order == 1 else d.accelerations
     spin = twists[m.bodies[probe.target].link].angular - twists[m.bodies[probe.other].link].angular
     return component(into(observer, spin), probe.axis)
 

@@ -10,7 +10,7 @@ import math
 
 from oloid.kernels.data.tables import Code, Instruction, Tables
 from oloid.kernels.data.workspace import Jet, Workspace
-from oloid.kernels.expressions.bump_monitors import feed_gauge
+from oloid.kernels.expressions.bump_monitors import feed_monitor
 from oloid.kernels.expressions.probes import read_probe
 from oloid.kernels.runtime.decorators import inline, kernel
 
@@ -18,14 +18,16 @@ CONSTANT, TIME, POSITION, PROBE = range(4)
 ADD, SUBTRACT, MULTIPLY, DIVIDE, SELECT = range(4, 9)
 LESS, LESS_OR_EQUAL, FLOOR, LOOKUP = range(9, 13)
 POWER, ATAN2, SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, EXP, LOG, SQRT = range(13, 27)
-GAUGE = 27
+MONITOR = 27
 
 # What the derivatives are taken along. A link's number means: along that coordinate alone.
 ALONG_TIME = 0
 ALONG_MOTION = -1
 
-# Values of `d.branching`.
+# Values of `d.branching`: a switch keeps its branch, follows the values, or follows them and keeps that.
 HOLD, FOLLOW, UPDATE = range(3)
+
+_LARGEST_MODE = 1e18  # that a 64-bit integer holds
 
 
 @inline
@@ -116,7 +118,7 @@ def _switched(d: Workspace, code: Code, step: Instruction) -> Jet:
     if step.operation == LOOKUP:
         mode = _find_piece(code, step.second, step.third, x)
     elif step.operation == FLOOR:
-        mode = math.floor(x) if abs(x) < 1e18 else 0
+        mode = math.floor(x) if abs(x) < _LARGEST_MODE else 0
     else:
         x -= d.registers[step.second].value
         mode = 1 if x < 0.0 or (x == 0.0 and step.operation == LESS_OR_EQUAL) else 0
@@ -163,9 +165,9 @@ def _execute(m: Tables, d: Workspace, code: Code, number: int, along: int) -> No
             result = Jet(value, 0.0, 0.0)
         elif LESS <= operation <= LOOKUP:
             result = _switched(d, code, step)
-        elif operation == GAUGE:
+        elif operation == MONITOR:
             result = d.registers[step.first]
-            feed_gauge(d, step.second, step.third, result.value)
+            feed_monitor(d, step.second, step.third, result.value)
         else:
             a, b = d.registers[step.first], d.registers[step.second]
             if operation <= SUBTRACT:

@@ -1,4 +1,4 @@
-"""The Radau IIA method of five stages and order 9, for stiff models.
+"""The implicit method, for stiff models: Radau IIA of five stages and order 9.
 
 The stage equations are solved by a simplified Newton iteration, which the eigenvectors of the method's
 matrix split into three systems (Hairer and Wanner, Solving Ordinary Differential Equations II).
@@ -8,201 +8,269 @@ from __future__ import annotations
 
 from oloid.kernels.data.tables import Tables, state_size
 from oloid.kernels.data.workspace import INACCURATE, OK, Workspace, clear, copy_values
+from oloid.kernels.integration.derivative import find_slope
 from oloid.kernels.integration.segments import COEFFICIENTS
-from oloid.kernels.integration.step import Stepper, error_norm, find_slope, set_scales
+from oloid.kernels.integration.step import (
+    AFTER_FAILURE,
+    LEAST_ERROR,
+    MEANINGLESS_ERROR,
+    StepState,
+    error_norm,
+    set_scales,
+)
 from oloid.kernels.mechanics.dense import factor_complex, solve_complex
 from oloid.kernels.runtime.decorators import inline, kernel, optional_kernel
-from oloid.kernels.runtime.structs import tail
+from oloid.kernels.runtime.structs import Array, Struct, tail
 
 STAGES = 5
 SYSTEMS = 3  # the real eigenvalue first, then one of each conjugate pair
-STALE = -1
+STALE = -1  # the age of a Jacobian that must be found again
+
+_NUDGE = 1e-8  # of an entry's scale: the root of rounding, where a difference errs least
+_LEAST_NUDGE = 1e-11  # of the entry itself, which may be large after many turns
+
 _MOST_ITERATIONS = 10
-_NEWTON_TOLERANCE = 0.05
+_NEWTON_TOLERANCE = 0.05  # in tolerances: small beside the step's own error
+_NEWTON_ROUNDING = 1e-14  # of the state: no iteration gets below this
+_SETTLING_ITERATIONS = 2  # the rate of convergence means little until after these
+_DIVERGING = 4.0  # unless it is this bad
+_AFTER_OLD_JACOBIAN, _AFTER_NEW_JACOBIAN = 0.8, 0.5  # of the step, where the iteration has failed
+
 _ERROR_ALLOWANCE = 10.0  # the estimate is of order 5, far above the true error
+_ERROR_EXPONENT = 1 / 6
+_SAFETY = 0.9
+_LEAST_GROWTH = 0.1
+# A step may grow by 20 / (iterations + 1)² + 0.6: 5.6 after one iteration, and not at all after seven.
+_EASY_GROWTH, _HARD_GROWTH = 20.0, 0.6
+_KEPT_FROM, _KEPT_TO = 0.95, 1.15  # a change within these is not worth factorising again
+
+
+class Radau(Struct):
+    """The method's numbers, row-major, and its state."""
+
+    nodes: Array[float]
+    weights: Array[float]
+    error_weights: Array[float]
+    fit_weights: Array[float]
+    eigenvalues: Array[complex]
+    into_modes: Array[complex]
+    from_modes: Array[complex]
+
+    jacobian: Array[float]
+    jacobian_age: int  # in steps
+    middle_state: Array[float]  # where it is taken
+    middle_slope: Array[float]
+    nudged_slope: Array[float]
+    matrices: Array[complex]  # the systems' factors
+    swaps: Array[int]
+    factored_step: float
+
+    stage_changes: Array[float]  # a row for each stage: its state less the start
+    residuals: Array[float]  # of the stage equations
+    modal: Array[complex]  # a row for each system: its right side, then its solution
+    updates: Array[float]  # of one stage
+    start_slope: Array[float]  # that the error is estimated from
+    errors: Array[float]
+    fitted_until: float
 
 
 @kernel
-def _difference_jacobian(m: Tables, d: Workspace, s: Stepper) -> int:
+def _difference_jacobian(m: Tables, d: Workspace, s: StepState, method: Radau) -> int:
     """At the predicted middle stage, where it suits the whole step best."""
-    size = state_size(m)
-    base, moved, middle = s.slopes, tail(s.slopes, size), tail(s.slopes, 2 * size)
+    size, middle = state_size(m), method.middle_state
     for i in range(size):
-        middle[i] = s.start[i] + s.stage_changes[STAGES // 2 * size + i]
-    d.time = s.time + s.tableau.nodes[STAGES // 2] * s.step
+        middle[i] = s.start[i] + method.stage_changes[STAGES // 2 * size + i]
+    d.time = s.time + method.nodes[STAGES // 2] * s.step
     copy_values(middle, d.q, size)
-    status = find_slope(m, d, s, base)
+    status = find_slope(m, d, s, method.middle_slope)
     for j in range(size):
         copy_values(middle, d.q, size)
-        d.q[j] += max(1e-8 / (s.scales[j] * s.tolerance), 1e-11 * abs(d.q[j]))
+        d.q[j] += max(_NUDGE / (s.scales[j] * s.tolerance), _LEAST_NUDGE * abs(d.q[j]))
         nudge = d.q[j] - middle[j]
         if status == OK:
-            status = find_slope(m, d, s, moved)
+            status = find_slope(m, d, s, method.nudged_slope)
         for i in range(size):
-            s.jacobian[i * size + j] = (moved[i] - base[i]) / nudge
-    s.jacobian_age, s.factored_step = 0 if status == OK else STALE, 0.0
+            method.jacobian[i * size + j] = (method.nudged_slope[i] - method.middle_slope[i]) / nudge
+    method.jacobian_age, method.factored_step = 0 if status == OK else STALE, 0.0
     return status
 
 
 @kernel
-def _factor_systems(m: Tables, s: Stepper) -> None:
+def _factor_systems(m: Tables, s: StepState, method: Radau) -> None:
     size = state_size(m)
     for k in range(SYSTEMS):
-        matrix = tail(s.matrices, k * size * size)
+        matrix = tail(method.matrices, k * size * size)
         for i in range(size * size):
-            matrix[i] = complex(-s.jacobian[i], 0.0)
+            matrix[i] = complex(-method.jacobian[i], 0.0)
         for i in range(size):
-            matrix[i * size + i] += s.tableau.eigenvalues[k] * (1.0 / s.step)
-        factor_complex(matrix, size, tail(s.swaps, k * size))
-    s.factored_step = s.step
+            matrix[i * size + i] += method.eigenvalues[k] * (1.0 / s.step)
+        factor_complex(matrix, size, tail(method.swaps, k * size))
+    method.factored_step = s.step
 
 
 @inline
-def _predict_stages(m: Tables, s: Stepper) -> None:
+def _predict_stages(m: Tables, s: StepState, method: Radau) -> None:
     """Extend the last step's polynomial, where there is one."""
     size, c = state_size(m), s.coefficients
-    clear(s.stage_changes, STAGES * size)
-    if s.last_step > 0.0 and s.fitted_until == s.time:
+    clear(method.stage_changes, STAGES * size)
+    if s.last_step > 0.0 and method.fitted_until == s.time:
         for number in range(STAGES):
-            theta = 1.0 + s.tableau.nodes[number] * s.step / s.last_step
+            theta = 1.0 + method.nodes[number] * s.step / s.last_step
             for i in range(size):
                 value = c[4 * size + i] + theta * c[5 * size + i]
                 value = c[2 * size + i] + theta * (c[3 * size + i] + (1.0 - theta) * value)
-                s.stage_changes[number * size + i] = (theta - 1.0) * (c[size + i] - theta * value)
+                method.stage_changes[number * size + i] = (theta - 1.0) * (c[size + i] - theta * value)
 
 
 @kernel
-def _newton_update(m: Tables, d: Workspace, s: Stepper) -> float:
-    """Turn the stages' slopes into one correction of the stages, and return its size."""
-    size, tableau, changes = state_size(m), s.tableau, s.stage_changes
+def _find_residuals(m: Tables, d: Workspace, s: StepState, method: Radau) -> int:
+    """Each stage's slope, less the one that the stages' changes imply."""
+    size, changes = state_size(m), method.stage_changes
     for number in range(STAGES):
+        residual = tail(method.residuals, number * size)
+        for i in range(size):
+            d.q[i] = s.start[i] + changes[number * size + i]
+        d.time = s.time + method.nodes[number] * s.step
+        status = find_slope(m, d, s, residual)
+        if status != OK:
+            return status
         for j in range(STAGES):
-            weight = tableau.weights[number * STAGES + j] / s.step
+            weight = method.weights[number * STAGES + j] / s.step
             for i in range(size):
-                s.slopes[number * size + i] -= weight * changes[j * size + i]
+                residual[i] -= weight * changes[j * size + i]
+    return OK
+
+
+@kernel
+def _newton_update(m: Tables, d: Workspace, s: StepState, method: Radau) -> float:
+    """Turn the residuals into one correction of the stages, and return its size."""
+    size = state_size(m)
     for k in range(SYSTEMS):
-        modal = tail(s.modal, k * size)
+        modal = tail(method.modal, k * size)
         for i in range(size):
             total = 0j
             for number in range(STAGES):
-                total += tableau.into_modes[k * STAGES + number] * s.slopes[number * size + i]
+                total += method.into_modes[k * STAGES + number] * method.residuals[number * size + i]
             modal[i] = total
-        solve_complex(tail(s.matrices, k * size * size), size, tail(s.swaps, k * size), modal)
+        solve_complex(tail(method.matrices, k * size * size), size, tail(method.swaps, k * size), modal)
     largest = 0.0
     for number in range(STAGES):
         for i in range(size):
             update = 0.0
             for k in range(SYSTEMS):
-                update += (tableau.from_modes[number * SYSTEMS + k] * s.modal[k * size + i]).real
-            s.slopes[i] = update
-            changes[number * size + i] += update
-        largest = max(largest, error_norm(m, d, s, s.slopes))
+                update += (method.from_modes[number * SYSTEMS + k] * method.modal[k * size + i]).real
+            method.updates[i] = update
+            method.stage_changes[number * size + i] += update
+        largest = max(largest, error_norm(m, d, s, method.updates))
     return largest
 
 
 @inline
-def _solve_stages(m: Tables, d: Workspace, s: Stepper) -> tuple[int, int]:
-    size, last = state_size(m), 0.0
-    enough = max(_NEWTON_TOLERANCE, 1e-14 / s.tolerance)
+def _solve_stages(m: Tables, d: Workspace, s: StepState, method: Radau) -> tuple[int, int]:
+    """Returns the status, and the iterations that it took."""
+    last, enough = 0.0, max(_NEWTON_TOLERANCE, _NEWTON_ROUNDING / s.tolerance)
     for iteration in range(1, _MOST_ITERATIONS + 1):
-        for number in range(STAGES):
-            for i in range(size):
-                d.q[i] = s.start[i] + s.stage_changes[number * size + i]
-            d.time = s.time + s.tableau.nodes[number] * s.step
-            status = find_slope(m, d, s, tail(s.slopes, number * size))
-            if status != OK:
-                return status, iteration
-        update = _newton_update(m, d, s)
+        status = _find_residuals(m, d, s, method)
+        if status != OK:
+            return status, iteration
+        update = _newton_update(m, d, s, method)
         if update <= enough:
             return OK, iteration
         if iteration > 1:
-            rate = update / last
-            if rate < 1.0 and update * rate / (1.0 - rate) <= enough:
-                return OK, iteration
-            if (
-                rate < 1.0
-                and iteration > 2
-                and update * rate ** float(_MOST_ITERATIONS - iteration) > max(enough, 1.0)
-            ):
-                return INACCURATE, iteration
-            if not rate < 1.0 and (iteration > 2 or not rate < 4.0):
+            rate, settled = update / last, iteration > _SETTLING_ITERATIONS
+            if rate < 1.0:
+                if update * rate / (1.0 - rate) <= enough:
+                    return OK, iteration
+                if settled and update * rate ** float(_MOST_ITERATIONS - iteration) > max(enough, 1.0):
+                    return INACCURATE, iteration
+            elif settled or not rate < _DIVERGING:
                 return OK if update < 1.0 else INACCURATE, iteration  # below 1, rounding has stalled it
         last = update
     return INACCURATE, _MOST_ITERATIONS
 
 
 @inline
-def _estimate_error(m: Tables, d: Workspace, s: Stepper) -> float:
+def _estimate_error(m: Tables, d: Workspace, s: StepState, method: Radau) -> float:
     """The polynomial's defect at the start, filtered through the real system to damp its stiff part."""
-    size, errors = state_size(m), s.slopes
-    defect = tail(s.slopes, size)
-    copy_values(s.slope, defect, size)
-    error = 0.0
+    size, error = state_size(m), 0.0
+    copy_values(s.slope, method.start_slope, size)
     for _ in range(2):
         for i in range(size):
             total = 0.0
             for number in range(STAGES):
-                total += s.tableau.error_weights[number] * s.stage_changes[number * size + i]
-            s.modal[i] = complex(defect[i] - total / s.step, 0.0)
-        solve_complex(s.matrices, size, s.swaps, s.modal)
+                total += method.error_weights[number] * method.stage_changes[number * size + i]
+            method.modal[i] = complex(method.start_slope[i] - total / s.step, 0.0)
+        solve_complex(method.matrices, size, method.swaps, method.modal)
         for i in range(size):
-            errors[i] = s.modal[i].real
-            d.q[i] = s.start[i] + errors[i]
-        error = error_norm(m, d, s, errors) / _ERROR_ALLOWANCE
+            method.errors[i] = method.modal[i].real
+            d.q[i] = s.start[i] + method.errors[i]
+        error = error_norm(m, d, s, method.errors) / _ERROR_ALLOWANCE
         d.time = s.time
         # A start that is off the slow motion inflates the estimate; a second filtering removes that.
-        if error <= 1.0 or s.failure == OK or find_slope(m, d, s, defect) != OK:
+        if error <= 1.0 or s.failure == OK or find_slope(m, d, s, method.start_slope) != OK:
             break
     return error
 
 
+@inline
+def _growth(error: float, iterations: int) -> float:
+    """Hairer and Wanner's rule: the more iterations, the more caution."""
+    caution = _SAFETY * (2 * _MOST_ITERATIONS + 1) / (2 * _MOST_ITERATIONS + iterations)
+    return caution / (error + LEAST_ERROR) ** _ERROR_EXPONENT
+
+
+@inline
+def _propose_step(m: Tables, s: StepState, method: Radau, growth: float, iterations: int) -> None:
+    most = max(1.0, _EASY_GROWTH / (iterations + 1.0) ** 2.0 + _HARD_GROWTH)
+    growth = min(growth, most if s.failure == OK else 1.0)
+    # A new Jacobian costs an evaluation for each entry of the state, and would save the slow iterations.
+    wasted = STAGES * (iterations - _SETTLING_ITERATIONS) * (method.jacobian_age + 1)
+    method.jacobian_age = STALE if wasted > state_size(m) else method.jacobian_age + 1
+    keep = _KEPT_FROM < growth < _KEPT_TO and method.jacobian_age != STALE
+    s.next_step, s.last_step = s.step if keep else s.step * growth, s.step
+
+
 @optional_kernel
-def attempt_implicit(m: Tables, d: Workspace, s: Stepper) -> int:
+def attempt_radau(m: Tables, d: Workspace, s: StepState, method: Radau) -> int:
     size = state_size(m)
     copy_values(s.start, s.finish, size)
     for i in range(m.position_count, size):
         s.finish[i] += s.step * s.slope[i] if s.last_step == 0.0 else 0.0
     set_scales(m, d, s)
-    s.next_step = 0.4 * s.step
-    _predict_stages(m, s)
-    if s.jacobian_age == STALE:
-        status = _difference_jacobian(m, d, s)
+    s.next_step = AFTER_FAILURE * s.step
+    _predict_stages(m, s, method)
+    if s.equations_changed or method.jacobian_age == STALE:
+        status = _difference_jacobian(m, d, s, method)
         if status != OK:
             return status
-    if s.factored_step != s.step:
-        _factor_systems(m, s)
-    status, iterations = _solve_stages(m, d, s)
+    if method.factored_step != s.step:
+        _factor_systems(m, s, method)
+    status, iterations = _solve_stages(m, d, s, method)
     if status != OK:
-        s.next_step = s.step * (0.8 if s.jacobian_age > 0 else 0.5)
-        s.jacobian_age = STALE
+        s.next_step = s.step * (_AFTER_OLD_JACOBIAN if method.jacobian_age > 0 else _AFTER_NEW_JACOBIAN)
+        method.jacobian_age = STALE
         return status
     for i in range(size):
-        s.finish[i] = s.start[i] + s.stage_changes[(STAGES - 1) * size + i]
-    error = _estimate_error(m, d, s)
-    growth = (
-        0.9 * (2 * _MOST_ITERATIONS + 1) / (2 * _MOST_ITERATIONS + iterations) / (error + 1e-9) ** (1 / 6)
-    )
+        s.finish[i] = s.start[i] + method.stage_changes[(STAGES - 1) * size + i]
+    error = _estimate_error(m, d, s, method)
+    growth = _growth(error, iterations)
     if not error <= 1.0:
-        s.next_step = s.step * (max(0.1, growth) if error < 1e9 else 0.1)
+        s.next_step = s.step * max(_LEAST_GROWTH, growth if error < MEANINGLESS_ERROR else 0.0)
         return INACCURATE
-    growth = min(growth, 1.0 if s.failure != OK else max(1.0, 20.0 / (iterations + 1.0) ** 2.0 + 0.6))
-    s.jacobian_age = STALE if STAGES * (iterations - 2) * (s.jacobian_age + 1) > size else s.jacobian_age + 1
-    s.next_step = s.step if 0.95 < growth < 1.15 and s.jacobian_age != STALE else s.step * growth
-    s.last_step = s.step
+    _propose_step(m, s, method, growth, iterations)
     return OK
 
 
 @optional_kernel
-def fit_implicit(m: Tables, d: Workspace, s: Stepper) -> int:
+def fit_radau(m: Tables, s: StepState, method: Radau) -> int:
     """The collocation polynomial."""
-    s.fitted_until = s.time + s.step
+    method.fitted_until = s.time + s.step
     size, c = state_size(m), s.coefficients
     clear(c, COEFFICIENTS * size)
     copy_values(s.start, c, size)
     for j in range(STAGES):
         for number in range(STAGES):
+            weight = method.fit_weights[j * STAGES + number]
             for i in range(size):
-                c[(j + 1) * size + i] += (
-                    s.tableau.fit_weights[j * STAGES + number] * s.stage_changes[number * size + i]
-                )
+                c[(j + 1) * size + i] += weight * method.stage_changes[number * size + i]
     return OK

@@ -17,6 +17,7 @@ from oloid.kernels.runtime.structs import Array, Struct, tail
 COEFFICIENTS = 8
 HEADING = 7
 _DRIVEN_COEFFICIENTS = 6
+_SAMPLE_REACH = 1.0001  # in steps: a sample that rounding puts just past the end still falls in the step
 
 
 class Span(NamedTuple):
@@ -45,13 +46,28 @@ class Samples(Struct):
     modes: Array[int]
 
 
+@inline
+def first_sample_after(samples: Samples, first: int, time: float) -> int:
+    while first < samples.count and samples.times[first] <= time:
+        first += 1
+    return first
+
+
+@inline
+def is_wanted(samples: Samples, upcoming: int, time: float, step: float) -> bool:
+    """Whether to keep a step's polynomial: if it holds the upcoming sample, or always if there are none."""
+    if samples.count == 0:
+        return True
+    return upcoming < samples.count and samples.times[upcoming] <= time + _SAMPLE_REACH * step
+
+
 @kernel
 def interpolate(
     m: Tables, coefficients: Array[float], theta: float, step: float, state: Array[float]
 ) -> None:
     """Write a sample's state."""
     size, rest, count = state_size(m), 1.0 - theta, COEFFICIENTS
-    if not m.freedoms:
+    if not m.dof_count:
         copy_values(tail(coefficients, HEADING * size), tail(state, size + m.link_count), m.link_count)
         count = _DRIVEN_COEFFICIENTS
     for i in range(size):

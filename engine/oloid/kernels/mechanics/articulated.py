@@ -1,5 +1,6 @@
-"""The response to a force by Featherstone's articulated-body recursion, for many freedoms and few loops.
+"""The response to a force by Featherstone's articulated-body recursion.
 
+It suits many degrees of freedom and few loops.
 The tree is solved in linear time. The needed equations then enter through their Schur complement J·M⁻¹·Jᵀ.
 """
 
@@ -21,7 +22,7 @@ from oloid.kernels.data.spatial_algebra import (
     twist_at,
     wrench_from,
 )
-from oloid.kernels.data.tables import Tables
+from oloid.kernels.data.tables import NONE, Tables
 from oloid.kernels.data.workspace import NO_INERTIA, OK, SINGULAR, Articulation, Workspace, clear
 from oloid.kernels.mechanics.constraints import row_times
 from oloid.kernels.mechanics.dense import factor_symmetric, solve_symmetric
@@ -30,6 +31,7 @@ from oloid.kernels.runtime.structs import Array, tail
 
 _NOTHING = Mat(ZERO, ZERO, ZERO)
 _LEAST_SHARE = 1e-11  # of a subtree's inertia, that an axis must meet
+_LEAST_LOOP_PIVOT = 1e-15  # of its diagonal entry: rounding, since the needed rows are independent
 
 
 @inline
@@ -106,11 +108,11 @@ def _solve_tree(m: Tables, d: Workspace, x: Array[float]) -> None:
         d.wrenches[parent] = d.wrenches[parent] + wrench_from(
             wrench + d.axis_wrenches[k] * x[k], d.offsets[k]
         )
-    d.wrenches[0] = STILL  # from here on the array holds accelerations
+    d.response_twists[0] = STILL
     for k in range(1, m.link_count):
-        carried = twist_at(d.wrenches[m.links[k].parent], d.offsets[k])
+        carried = twist_at(d.response_twists[m.links[k].parent], d.offsets[k])
         x[k] -= power(carried, d.axis_wrenches[k]) * d.inverse_inertias[k]
-        d.wrenches[k] = carried + d.axes[k] * x[k]
+        d.response_twists[k] = carried + d.axes[k] * x[k]
 
 
 @inline
@@ -167,21 +169,21 @@ def factor_articulated(m: Tables, d: Workspace) -> int:
         _solve_tree(m, d, response)
         for other in range(p + 1):
             d.schur[p * d.rank + other] = row_times(m, d, d.pivots[other].row, response)
-    return OK if factor_symmetric(d.schur, d.rank, 1e-15) < 0 else SINGULAR
+    return OK if factor_symmetric(d.schur, d.rank, _LEAST_LOOP_PIVOT) == NONE else SINGULAR
 
 
 @optional_kernel
 def respond_articulated(m: Tables, d: Workspace, forces: Array[float], response: Array[float]) -> None:
     """Add the accelerations that generalised forces cause."""
-    free = d.column_work
+    free = d.tree_response
     for k in range(m.link_count):
         free[k] = forces[k]
     _solve_tree(m, d, free)
     for p in range(d.rank):
-        d.reduced_work[p] = row_times(m, d, d.pivots[p].row, free)
-    solve_symmetric(d.schur, d.rank, d.reduced_work)
+        d.loop_forces[p] = row_times(m, d, d.pivots[p].row, free)
+    solve_symmetric(d.schur, d.rank, d.loop_forces)
     for k in range(1, m.link_count):
         response[k] += free[k]
     for p in range(d.rank):
         for k in range(1, m.link_count):
-            response[k] -= d.reduced_work[p] * d.row_responses[p * m.link_count + k]
+            response[k] -= d.loop_forces[p] * d.row_responses[p * m.link_count + k]

@@ -51,7 +51,7 @@ def find_unbalance(m: Tables, d: Workspace) -> None:
         axes, velocity, acceleration = (
             d.frames[inertia.link].axes,
             d.velocities[inertia.link],
-            d.twists[inertia.link],
+            d.accelerations[inertia.link],
         )
         arm, spin = axes @ inertia.centre, into(axes, velocity.angular)
         force = (point_acceleration(velocity, acceleration, arm) - m.gravity[0]) * inertia.mass

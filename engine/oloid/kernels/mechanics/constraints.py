@@ -108,11 +108,22 @@ def _fill_laws(m: Tables, d: Workspace) -> int:
 
 
 @kernel
-def linearise(m: Tables, d: Workspace, with_errors: int) -> int:
-    """Place the links at d.q and fill the Jacobian; `with_errors`, φ too."""
+def _linearise(m: Tables, d: Workspace, with_errors: int) -> int:
     place_links(m, d, with_errors)
     _fill_closures(m, d, with_errors)
     return _fill_laws(m, d) if m.law_count else OK
+
+
+@inline
+def linearise(m: Tables, d: Workspace) -> int:
+    """Place the links at d.q, and fill φ and the Jacobian."""
+    return _linearise(m, d, True)
+
+
+@inline
+def fill_jacobian(m: Tables, d: Workspace) -> int:
+    """The same without the welds' φ, which only a projection needs."""
+    return _linearise(m, d, False)
 
 
 @inline
@@ -125,7 +136,7 @@ def row_times(m: Tables, d: Workspace, row: int, values: Array[float]) -> float:
 
 @kernel
 def acceleration_targets(m: Tables, d: Workspace) -> int:
-    """What J·a must equal, into d.row_work. Needs `move_links`."""
+    """What J·a must equal, into d.row_targets. Needs `move_links`."""
     for index in range(m.closure_count):
         closure = m.closures[index]
         arm_a, arm_b, gap = closure_arms(m, d, index)
@@ -135,15 +146,15 @@ def acceleration_targets(m: Tables, d: Workspace) -> int:
         if closure.rows == 1:
             rate = twist_at(twist_b, arm_b).linear - twist_at(twist_a, arm_a).linear
             across = dot(rate, rate) - dot(gap, rate) * dot(gap, rate) / dot(gap, gap)
-            d.row_work[closure.row] = (dot(gap, linear) - across) / norm(gap)
+            d.row_targets[closure.row] = (dot(gap, linear) - across) / norm(gap)
         else:
-            store(d.row_work, closure.row, 1, linear)
-            store(d.row_work, closure.row + 3, 1, bias_a.angular - bias_b.angular)
+            store(d.row_targets, closure.row, 1, linear)
+            store(d.row_targets, closure.row + 3, 1, bias_a.angular - bias_b.angular)
     for index in range(m.law_count):
         law = m.laws[index]
         if index >= m.drive_count:
             d.law_curvatures[index] = evaluate(m, d, m.code, law.program, ALONG_MOTION).curvature
-        d.row_work[law.row] = d.law_curvatures[index]
+        d.row_targets[law.row] = d.law_curvatures[index]
         if not math.isfinite(d.law_curvatures[index]):
             d.culprit = index
             return BAD_LAW

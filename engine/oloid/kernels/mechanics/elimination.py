@@ -8,7 +8,7 @@ The upper factor has a unit diagonal. An entry of either factor is labelled with
 from __future__ import annotations
 
 from oloid.kernels.data.tables import NONE, Tables
-from oloid.kernels.data.workspace import OK, OUT_OF_ROOM, Pivot, Workspace
+from oloid.kernels.data.workspace import IN_SINGULAR_POSITION, OK, OUT_OF_ROOM, Pivot, Workspace
 from oloid.kernels.runtime.decorators import inline, kernel
 from oloid.kernels.runtime.structs import Array
 
@@ -16,6 +16,8 @@ _WAITING = -2  # a row that is neither chosen nor dropped yet
 _ROW_THRESHOLD = 0.25  # rows this much weaker than the strongest one left wait for the next pass
 _COLUMN_THRESHOLD = 0.6  # within a row, a sparser column may be this much weaker than the strongest
 _PRIVATE_THRESHOLD = 0.3  # and among many loops, one that is in no other this much: it causes no fill
+_MANY_LOOPS = 4  # with fewer, fill costs less than a weak pivot
+_CLEAR_OF_ROUNDING = 100.0  # times the rank tolerance: a row this strong is surely needed
 _DECAY_LIMIT = 0.3  # a pivot that has shrunk by this factor calls for a new order
 _GROWTH_LIMIT = 6.0  # so does an upper entry that has grown to this size
 
@@ -62,7 +64,9 @@ def _add_pivot(m: Tables, d: Workspace, row: int, start: int, split: int, count:
         column = d.pattern[i]
         size = abs(d.column_work[column]) * m.column_scales[column] * m.row_scales[row]
         if size >= (
-            _PRIVATE_THRESHOLD if m.column_uses[column] == 1 and m.closure_count > 4 else _COLUMN_THRESHOLD
+            _PRIVATE_THRESHOLD
+            if m.column_uses[column] == 1 and m.closure_count > _MANY_LOOPS
+            else _COLUMN_THRESHOLD
         ) * largest and (
             best == NONE
             or m.column_uses[column] < m.column_uses[best]
@@ -78,7 +82,7 @@ def _add_pivot(m: Tables, d: Workspace, row: int, start: int, split: int, count:
     d.pivots[d.rank] = Pivot(row, best, start, split, end)
     d.inverse_pivots[d.rank], d.pivot_sizes[d.rank], d.row_sizes[d.rank] = inverse, best_size, largest
     d.row_pivots[row] = d.column_pivots[best] = d.rank
-    d.strength = min(d.strength, best_size)
+    d.conditioning = min(d.conditioning, best_size)
     d.rank += 1
     return end
 
@@ -90,7 +94,7 @@ def _eliminate(m: Tables, d: Workspace, threshold: float) -> int:
         d.column_pivots[column] = NONE
     for row in range(m.row_count):
         d.row_pivots[row] = _WAITING
-    d.rank, d.strength, d.width = 0, 1.0, NONE
+    d.rank, d.conditioning, d.width = 0, 1.0, NONE
     used, status = 0, OK
     laws_start = m.row_count - m.law_count
     while threshold > 0.0 and status == OK:
@@ -120,7 +124,7 @@ def _eliminate(m: Tables, d: Workspace, threshold: float) -> int:
     for row in range(m.row_count):
         d.row_pivots[row] = max(d.row_pivots[row], NONE)
     if d.rank < m.rank:
-        d.strength = 0.0
+        d.conditioning = IN_SINGULAR_POSITION
     return status
 
 
@@ -128,9 +132,8 @@ def _eliminate(m: Tables, d: Workspace, threshold: float) -> int:
 def choose_pivots(m: Tables, d: Workspace) -> int:
     if _eliminate(m, d, _ROW_THRESHOLD) == OK:
         return OK
-    return _eliminate(
-        m, d, 100.0 * m.rank_tolerance
-    )  # rows that wait cause fill; in their own order they do not
+    # Rows that wait cause fill; in their own order they do not.
+    return _eliminate(m, d, _CLEAR_OF_ROUNDING * m.rank_tolerance)
 
 
 @kernel
@@ -172,13 +175,13 @@ def upper_growth(m: Tables, d: Workspace, p: int) -> float:
 
 @kernel
 def order_is_sound(m: Tables, d: Workspace) -> int:
-    """Measure d.strength after `refactor`, and tell whether the order is still a good one."""
+    """Measure d.conditioning after `refactor`, and tell whether the order is still a good one."""
     sound = d.rank == m.rank
-    d.strength = 1.0 if sound else 0.0
+    d.conditioning = 1.0 if sound else 0.0
     for p in range(d.rank):
         size, growth = abs(pivot_size(m, d, p)), upper_growth(m, d, p)
         d.row_sizes[p] = size * max(growth, 1.0)
-        d.strength = min(d.strength, size) if size == size else 0.0
+        d.conditioning = min(d.conditioning, size) if size == size else 0.0
         d.pivot_sizes[p] = max(d.pivot_sizes[p], min(size, 1.0))
         if not size > _DECAY_LIMIT * min(d.pivot_sizes[p], 1.0) or growth > _GROWTH_LIMIT:
             sound = False

@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 from oloid.kernels.data.tables import Tables
-from oloid.kernels.data.workspace import OK, OPEN, Workspace, clear, copy_values
+from oloid.kernels.data.workspace import ILL_CONDITIONED, OK, OPEN, Workspace, clear, copy_values
 from oloid.kernels.mechanics.balance import find_unbalance
 from oloid.kernels.mechanics.dynamics import accelerate
 from oloid.kernels.mechanics.projection import close_loops, match_velocities
-from oloid.kernels.mechanics.reactions import balance_multipliers, find_reactions
+from oloid.kernels.mechanics.reactions import LOADED, balance_multipliers, find_reactions
 from oloid.kernels.mechanics.tree import link_accelerations
 from oloid.kernels.runtime.decorators import kernel
 
 # How much has to be solved.
 POSITIONS, MOTION, EFFORTS, REACTIONS = range(4)
 
-WEAK = 2e-3  # below this strength, rounding is magnified enough to matter
-
 
 @kernel
 def solve_state(m: Tables, d: Workspace, level: int) -> int:
     """From a state that is linearised and factorised."""
     status = close_loops(m, d)
-    if status == OPEN and d.strength < WEAK:  # Newton stalls at a singular position; `residual` tells
+    if (
+        status == OPEN and d.conditioning < ILL_CONDITIONED
+    ):  # Newton stalls at a singular position; `residual` tells
         status = OK
     if status != OK or level == POSITIONS:
         return status
@@ -40,5 +40,5 @@ def solve_state(m: Tables, d: Workspace, level: int) -> int:
         find_reactions(m, d)
     else:
         clear(d.multipliers, m.row_count)
-        balance_multipliers(m, d, d.multipliers, 1)
+        balance_multipliers(m, d, d.multipliers, LOADED)
     return status

@@ -6,6 +6,7 @@ import math
 
 from oloid.kernels.data.spatial_algebra import (
     STILL,
+    TINY,
     ZERO,
     Screw,
     Vec,
@@ -27,6 +28,8 @@ from oloid.kernels.expressions.programs import ALONG_TIME, evaluate
 from oloid.kernels.mechanics.constraints import store
 from oloid.kernels.runtime.decorators import inline, optional_kernel
 
+_SMALL_ANGLE = 1e-4  # below this the formula cancels, and its limit is exact to rounding
+
 
 @inline
 def _arm(d: Workspace, anchor: Anchor) -> Vec:
@@ -45,6 +48,11 @@ def _report_wrench(d: Workspace, element: int, wrench: Screw) -> None:
 
 
 @inline
+def _value(m: Tables, d: Workspace, program: int) -> float:
+    return evaluate(m, d, m.code, program, ALONG_TIME).value
+
+
+@inline
 def _each(a: Vec, b: Vec) -> Vec:
     return Vec(a.x * b.x, a.y * b.y, a.z * b.z)
 
@@ -59,7 +67,7 @@ def apply_springs(m: Tables, d: Workspace) -> int:
         parting = twist_at(d.velocities[b.link], arm_b).linear - twist_at(d.velocities[a.link], arm_a).linear
         length = norm(span)
         line = span if length > 0.0 else parting  # where the ends coincide, the way that they are parting
-        direction = line * (1.0 / max(norm(line), 1e-300))
+        direction = line * (1.0 / max(norm(line), TINY))
         stretch, rate = length - spring.rest_length, dot(direction, parting)
         tension = spring.stiffness * stretch + spring.damping * rate
         _push(d, a, arm_a, Screw(ZERO, direction * tension))
@@ -76,7 +84,7 @@ def _torque_of_twisting(turn: Vec, moment: Vec) -> Vec:
     """The torque that does the same work as `moment` does on the rotation vector `turn`."""
     angle = norm(turn)
     half = 0.5 * angle
-    second = 1.0 / 12.0 if angle < 1e-4 else (1.0 - half / math.tan(half)) / (angle * angle)
+    second = 1.0 / 12.0 if angle < _SMALL_ANGLE else (1.0 - half / math.tan(half)) / (angle * angle)
     return moment + cross(turn, moment) * 0.5 + cross(turn, cross(turn, moment)) * second
 
 
@@ -111,9 +119,9 @@ def apply_loads(m: Tables, d: Workspace) -> int:
     for i in range(m.forces.load_count):
         load = m.forces.loads[i]
         anchor = load.anchor
-        for axis in range(3):
-            d.reduced_work[axis] = evaluate(m, d, m.code, load.program + axis, ALONG_TIME).value
-        value = Vec(d.reduced_work[0], d.reduced_work[1], d.reduced_work[2])
+        value = Vec(
+            _value(m, d, load.program), _value(m, d, load.program + 1), _value(m, d, load.program + 2)
+        )
         if not math.isfinite(value.x + value.y + value.z):
             d.culprit = load.element
             return BAD_FORCE
@@ -130,7 +138,7 @@ def apply_loads(m: Tables, d: Workspace) -> int:
 def apply_efforts(m: Tables, d: Workspace) -> int:
     for i in range(m.forces.effort_count):
         effort = m.forces.efforts[i]
-        value = evaluate(m, d, m.code, effort.program, ALONG_TIME).value
+        value = _value(m, d, effort.program)
         if not math.isfinite(value):
             d.culprit = effort.element
             return BAD_FORCE

@@ -22,13 +22,18 @@ from oloid.kernels.data.workspace import Workspace, clear
 from oloid.kernels.mechanics.constraints import closure_arms, row_times, store
 from oloid.kernels.mechanics.elimination import solve, solve_transposed
 from oloid.kernels.runtime.decorators import inline, kernel, optional_kernel
-from oloid.kernels.runtime.structs import Array, tail
+from oloid.kernels.runtime.structs import Array
+
+UNLOADED, LOADED = range(2)  # the self-stress alone, or with what the bodies need
+_CONVERGED = 1e-28  # of the loads' square: the gradient is then rounding
+# Conjugate gradients need one for each redundant row in exact arithmetic, and more with rounding.
+_ITERATIONS_PER_ROW, _SPARE_ITERATIONS = 10, 20
 
 
 @kernel
 def balance_multipliers(m: Tables, d: Workspace, multipliers: Array[float], loaded: int) -> None:
     """Given the redundant rows' multipliers, find the others: against d.unbalance, or against no load."""
-    forces = d.column_work
+    forces = d.constraint_forces
     for k in range(m.link_count):
         forces[k] = -d.unbalance[k] if loaded else 0.0
     for row in range(m.row_count):
@@ -73,7 +78,7 @@ def _without_efforts(m: Tables, d: Workspace, joint: int, wrench: Screw) -> Scre
 @kernel
 def transmit(m: Tables, d: Workspace, multipliers: Array[float], loaded: int) -> None:
     """Every joint's reaction, from the loops' multipliers and, if `loaded`, what the bodies need."""
-    carried = d.body_work
+    carried = d.carried
     for body in range(m.body_count):
         carried[body] = d.needed[body] if loaded else STILL
     for index in range(m.closure_count):
@@ -109,7 +114,7 @@ def _give(m: Tables, d: Workspace, joint: int) -> Screw:
 @kernel
 def _stress_gradient(m: Tables, d: Workspace, multipliers: Array[float], gradient: Array[float]) -> None:
     """The gradient of half the sum of squares by the redundant multipliers: `transmit`, transposed."""
-    moved = d.body_work
+    moved = d.deflections
     moved[0] = STILL
     for body in range(1, m.body_count):
         parent, joint, origin = m.bodies[body].parent, m.bodies[body].joint, _origin(m, d, body)
@@ -151,26 +156,26 @@ def find_reactions(m: Tables, d: Workspace) -> None:
     """After `find_unbalance` at the true accelerations. The self-stress comes by conjugate gradients."""
     rows = m.row_count
     clear(d.multipliers, rows)
-    balance_multipliers(m, d, d.multipliers, 1)
-    transmit(m, d, d.multipliers, 1)
+    balance_multipliers(m, d, d.multipliers, LOADED)
+    transmit(m, d, d.multipliers, LOADED)
     if d.rank == rows:
         return
     load = 0.0
     for joint in range(m.joint_count):
         load += power(_give(m, d, joint), d.reactions[joint]) / (m.size * m.size)
-    gradient, direction, bent = d.search, tail(d.search, rows), tail(d.search, 2 * rows)
+    gradient, direction, bent = d.stress_gradient, d.stress_direction, d.stress_bend
     _stress_gradient(m, d, d.multipliers, gradient)
     square = _scaled_square(m, gradient)
-    enough = 1e-28 * max(square, load)
+    enough = _CONVERGED * max(square, load)
     if not square > enough:
         return
     clear(direction, rows)
     memory = 0.0
-    for _ in range(20 + 10 * (rows - d.rank)):
+    for _ in range(_SPARE_ITERATIONS + _ITERATIONS_PER_ROW * (rows - d.rank)):
         for row in range(rows):
             direction[row] = memory * direction[row] - gradient[row] * m.row_scales[row] ** 2
-        balance_multipliers(m, d, direction, 0)
-        transmit(m, d, direction, 0)
+        balance_multipliers(m, d, direction, UNLOADED)
+        transmit(m, d, direction, UNLOADED)
         _stress_gradient(m, d, direction, bent)
         curvature = 0.0
         for row in range(rows):
@@ -182,4 +187,4 @@ def find_reactions(m: Tables, d: Workspace) -> None:
         memory = square / memory
         if not square > enough:
             break
-    transmit(m, d, d.multipliers, 1)
+    transmit(m, d, d.multipliers, LOADED)

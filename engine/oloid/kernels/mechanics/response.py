@@ -12,7 +12,7 @@ from oloid.kernels.runtime.structs import Array
 
 @kernel
 def factor_mass(m: Tables, d: Workspace) -> int:
-    if not m.freedoms:
+    if not m.dof_count:
         return OK
     return factor_articulated(m, d) if m.articulated else factor_null_space(m, d)
 
@@ -22,5 +22,5 @@ def respond(m: Tables, d: Workspace, forces: Array[float], response: Array[float
     """Add the accelerations that generalised forces cause, or the velocities that impulses do."""
     if m.articulated:
         respond_articulated(m, d, forces, response)
-    elif m.freedoms:
+    elif m.dof_count:
         respond_in_null_space(m, d, forces, response)

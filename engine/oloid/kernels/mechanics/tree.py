@@ -82,9 +82,9 @@ def spread_rates(m: Tables, d: Workspace, rates: Array[float], twists: Array[Scr
 
 @kernel
 def link_accelerations(m: Tables, d: Workspace) -> None:
-    spread_rates(m, d, d.a, d.twists)
+    spread_rates(m, d, d.a, d.accelerations)
     for k in range(1, m.link_count):
-        d.twists[k] = d.twists[k] + d.biases[k]
+        d.accelerations[k] = d.accelerations[k] + d.biases[k]
 
 
 @kernel

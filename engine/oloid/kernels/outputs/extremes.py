@@ -12,6 +12,12 @@ from oloid.kernels.runtime.decorators import inline, kernel
 from oloid.kernels.runtime.structs import Array, Struct
 
 _GOLDEN = 0.3819660112501051
+_MOST_TRIALS = 100  # golden sections alone reach rounding in about 70
+_ROUNDING = 1e-13  # of a value: a smaller rise is noise
+_EQUAL_PEAKS = 1e-12  # of their height
+_SMOOTH_RESOLUTION = 1e-6  # of the bracket: the height of a smooth peak errs by its square
+_CORNER_RESOLUTION = 1e-14  # of the time, for a corner or a jump
+_FLAT = 100.0  # times the rounding: a bracket that rises no more holds a smooth peak
 
 
 class Survey(Struct):
@@ -65,7 +71,7 @@ def _scanned(r: Request, survey: Survey, goal: int, point: int) -> float:
 def _offer(survey: Survey, goal: int, height: float, time: float) -> None:
     best = survey.best[goal]
     if height != height or height > best:
-        if not height <= best + 1e-12 * abs(best):  # of equal peaks, the first keeps the time
+        if not height <= best + _EQUAL_PEAKS * abs(best):  # of equal peaks, the first keeps the time
             survey.best_times[goal] = time
         survey.best[goal] = height
 
@@ -87,12 +93,12 @@ def _climb(m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, goa
         _scanned(r, survey, goal, after),
     )
     second, at_second, third, at_third = low, at_low, high, at_high
-    level = 1e-13 * (abs(at_x) + abs(at_x - min(at_low, at_high)))
-    resolution, finest = 1e-6 * (high - low), 1e-14 * (high - low + abs(x))
+    level = _ROUNDING * (abs(at_x) + abs(at_x - min(at_low, at_high)))
+    resolution, finest = _SMOOTH_RESOLUTION * (high - low), _CORNER_RESOLUTION * (high - low + abs(x))
     step = earlier = high - low
-    for _ in range(100):
+    for _ in range(_MOST_TRIALS):
         if max(x - low, high - x) <= 2.0 * resolution:
-            if at_x - min(at_low, at_high) <= 100.0 * level or resolution <= finest or low == x or x == high:
+            if at_x - min(at_low, at_high) <= _FLAT * level or resolution <= finest or low == x or x == high:
                 break
             resolution = finest  # still sloping: a corner or a jump, which needs the finer search
         wider = high - x if high - x > x - low else low - x
@@ -130,7 +136,11 @@ def _climb_peaks(m: Tables, d: Workspace, r: Request, g: Segments, survey: Surve
             before = _scanned(r, survey, goal, max(point - 1, 0))
             after = _scanned(r, survey, goal, min(point + 1, last))
             drop = height - min(before, after)
-            if height >= max(before, after) and drop > 1e-13 * abs(height) and height + 2.0 * drop >= highest:
+            if (
+                height >= max(before, after)
+                and drop > _ROUNDING * abs(height)
+                and height + 2.0 * drop >= highest
+            ):
                 _climb(m, d, r, g, survey, goal, point)
             else:
                 _offer(survey, goal, height, survey.times[point])

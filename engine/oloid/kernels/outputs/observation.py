@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 
+from oloid.kernels.data.spatial_algebra import TINY
 from oloid.kernels.data.tables import Code, Tables, sample_size
-from oloid.kernels.data.workspace import OK, Workspace, copy_values
+from oloid.kernels.data.workspace import ILL_CONDITIONED, OK, Workspace, copy_values
 from oloid.kernels.expressions.probes import (
     COORDINATE,
     DRIVE_POWER,
@@ -21,14 +22,15 @@ from oloid.kernels.expressions.programs import ALONG_TIME, evaluate
 from oloid.kernels.integration.segments import Samples, load_modes
 from oloid.kernels.mechanics.constraints import linearise
 from oloid.kernels.mechanics.elimination import factorise, order_is_sound
-from oloid.kernels.mechanics.exact_state import WEAK, solve_state
+from oloid.kernels.mechanics.exact_state import solve_state
 from oloid.kernels.mechanics.tree import largest_scaled
 from oloid.kernels.runtime.decorators import inline, kernel
 from oloid.kernels.runtime.structs import Array, Struct, tail
 from oloid.kernels.singular.neighbours import ALONG_PATH, IN_TIME, from_neighbours, put_back
 
-_LOADS_UNKNOWN = 1e-6  # below this strength, loads that are solved for directly are mostly rounding
+_LOADS_UNKNOWN = 1e-6  # below this conditioning, loads that are solved for directly are mostly rounding
 _NEAR_MISS = 1e-9  # in sizes: a mean that is open by more lies between two branches that do not meet
+_ROOT_OF_REACH = 0.15  # the heading is the speed gained from rest over about one spacing of the neighbours
 _RUNAWAY = 100.0  # times the last speed at an ordinary position
 
 
@@ -43,8 +45,8 @@ class Request(Struct):
 @inline
 def _read_from_neighbours(m: Tables, d: Workspace, request: Request) -> bool:
     code = request.code
-    if m.freedoms:  # its rows keep no heading; where it is slow, the acceleration shows the way
-        scale = 0.15 / math.sqrt(largest_scaled(m, d.a) + 1e-300)
+    if m.dof_count:  # its rows keep no heading; where it is slow, the acceleration shows the way
+        scale = _ROOT_OF_REACH / math.sqrt(largest_scaled(m, d.a) + TINY)
         for k in range(m.link_count):
             d.heading[k] = scale * d.a[k]
     for way in range(ALONG_PATH, IN_TIME + 1):
@@ -63,7 +65,7 @@ def _read_from_neighbours(m: Tables, d: Workspace, request: Request) -> bool:
 @inline
 def _read_what_is_bounded(m: Tables, d: Workspace, code: Code) -> None:
     """At a jam, or where there are no neighbours: loads are NaN, and so are rates that have run away."""
-    fastest = math.inf if m.freedoms else _RUNAWAY * largest_scaled(m, d.heading)
+    fastest = math.inf if m.dof_count else _RUNAWAY * largest_scaled(m, d.heading)
     for i in range(code.probe_count):
         probe, value = code.probes[i], read_probe(m, d, code.probes, i)
         scale = (
@@ -83,17 +85,17 @@ def _read_what_is_bounded(m: Tables, d: Workspace, code: Code) -> None:
 @kernel
 def observe(m: Tables, d: Workspace, request: Request, first: int, end: int) -> int:
     """Evaluate programs first…end into request.values, at the interpolated state in d."""
-    status = linearise(m, d, 1)
+    status = linearise(m, d)
     if status == OK:
         status = factorise(m, d)
-    weak = status == OK and d.strength < WEAK
+    weak = status == OK and d.conditioning < ILL_CONDITIONED
     if weak and _read_from_neighbours(m, d, request):
         d.has_readings = 1
     elif status == OK:
         status = solve_state(m, d, request.level)
         if weak:
             order_is_sound(m, d)
-            if d.strength < _LOADS_UNKNOWN:
+            if d.conditioning < _LOADS_UNKNOWN:
                 _read_what_is_bounded(m, d, request.code)
                 d.has_readings = 1
     d.signature = 0

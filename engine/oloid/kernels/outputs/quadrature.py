@@ -12,6 +12,9 @@ from oloid.kernels.runtime.decorators import inline, kernel
 from oloid.kernels.runtime.structs import Array, Struct, tail
 
 NODES = 9
+_MOST_SPLITS = 8  # an argument that is only rounding would switch without end
+_SWITCH_RESOLUTION = 1e-12  # of the stretch: what is left out at a switch
+_TIME_ROUNDING = 1e-15  # of the time
 
 
 class Quadrature(Struct):
@@ -59,12 +62,12 @@ def _add_stretch(
     m: Tables, d: Workspace, r: Request, g: Segments, sums: Quadrature, index: int, start: float, end: float
 ) -> None:
     """Integrate within one segment, in pieces that end where the expressions switch."""
-    for splits_left in range(8, -1, -1):  # an argument that is only rounding would switch without end
+    for splits_left in range(_MOST_SPLITS, -1, -1):
         high = _sum_piece(m, d, r, g, sums, index, start, end)
         low, split = start, high == high and splits_left > 0
         if split:
             first = _branches_at(m, d, r, g, index, start)
-            while high - low > 1e-12 * (end - start) + 1e-15 * abs(high):
+            while high - low > _SWITCH_RESOLUTION * (end - start) + _TIME_ROUNDING * abs(high):
                 middle = 0.5 * (low + high)
                 low, high = (
                     (middle, high) if _branches_at(m, d, r, g, index, middle) == first else (low, middle)

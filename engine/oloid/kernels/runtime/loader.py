@@ -15,6 +15,7 @@ import sys
 import threading
 from collections.abc import Iterable, Iterator
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 import llvmlite
@@ -64,10 +65,16 @@ def _source_digest(module: str) -> str:
     ).hexdigest()
 
 
+@cache
+def _numba_version() -> str:
+    """From its metadata, since importing Numba is what the cache is there to avoid."""
+    return metadata.version("numba")
+
+
 def _cache_path(kernel: Kernel) -> Path:
     module = kernel.function.__module__.removeprefix("oloid.kernels.")
     sources = _source_digest(module), _source_digest("runtime.compiler")
-    key = repr((sources, llvmlite.__version__, llvm.get_process_triple(), _processor()))
+    key = repr((sources, _numba_version(), llvmlite.__version__, llvm.get_process_triple(), _processor()))
     return cache_folder() / f"{kernel.function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:20]}.o"
 
 

@@ -148,6 +148,9 @@ class Struct:
 
     def __init__(self, **values: Any) -> None:
         self._adopt(bytearray(8 * len(self.fields)), {}, {})
+        self.assign(**values)
+
+    def assign(self, **values: Any) -> None:
         for name, value in values.items():
             setattr(self, name, value)
 

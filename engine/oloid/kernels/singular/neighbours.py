@@ -3,8 +3,8 @@
 There the equations do not determine velocities, accelerations or efforts, or they magnify rounding. Along
 one branch all these are smooth, so they can be interpolated. The neighbours are taken in one of three ways:
 
-ALONG_PATH  The mechanism is moved on and back, with the time and the speeds of its drives and freedoms
-            kept. This serves a change point, also where the mechanism rests in it.
+ALONG_PATH  The mechanism is moved on and back, with the time and the speeds of its independent
+            coordinates kept. This serves a change point, also where the mechanism rests in it.
 FURTHER     The same at twice the spacing, for a state whose first neighbour is too near the change point.
 IN_TIME     The motion a little earlier and later. This needs no heading, and serves a dead centre too.
 """
@@ -14,7 +14,7 @@ from __future__ import annotations
 import math
 
 from oloid.kernels.data.tables import Probe, Tables, sample_size, state_size
-from oloid.kernels.data.workspace import OK, Workspace, clear, copy_values
+from oloid.kernels.data.workspace import IN_SINGULAR_POSITION, OK, Workspace, clear, copy_values
 from oloid.kernels.expressions.probes import largest_gap, read_probe
 from oloid.kernels.mechanics.constraints import linearise
 from oloid.kernels.mechanics.elimination import choose_pivots, order_is_sound, refactor
@@ -26,8 +26,10 @@ from oloid.kernels.runtime.structs import Array
 
 ALONG_PATH, FURTHER, IN_TIME = range(3)
 
+NEIGHBOURS = 6
 _SPACING = 1e-2  # between them, in radians or sizes
 _WEIGHTS = (0.75, -0.3, 0.05)  # Lagrange's, for ±1, ±2 and ±3 spacings
+_BETTER_CONDITIONED = 2.0  # times the centre: a neighbour that is not is no help
 _SLOW = 0.2  # of the heading: a velocity below this may be mostly error
 
 
@@ -61,28 +63,28 @@ def _shift_in_time(m: Tables, d: Workspace, distance: float) -> None:
 
 @inline
 def _average(m: Tables, d: Workspace, way: int, level: int, probes: Array[Probe], count: int) -> bool:
-    time, strength = d.time, d.strength
+    time, conditioning = d.time, d.conditioning
     clear(d.mean_state, state_size(m) + m.link_count)
     clear(d.readings, count)
-    for number in range(6):
+    for number in range(NEIGHBOURS):
         weight, distance = (
             _WEIGHTS[number >> 1],
             ((number >> 1) + 1) * (_SPACING if number & 1 else -_SPACING),
         )
-        copy_values(d.held_state, d.q, sample_size(m))
+        copy_values(d.centre_state, d.q, sample_size(m))
         d.time = time
         if way == IN_TIME:
             _shift_in_time(m, d, distance)
         else:
             _shift_along_path(m, d, 2.0 * distance if way == FURTHER else distance)
-        if linearise(m, d, 1) != OK:
+        if linearise(m, d) != OK:
             return False
         if number == 0:
             choose_pivots(m, d)
         else:
             refactor(m, d)
             order_is_sound(m, d)
-        if not d.strength > 2.0 * strength or solve_state(m, d, level) != OK:
+        if not d.conditioning > _BETTER_CONDITIONED * conditioning or solve_state(m, d, level) != OK:
             return False
         if not largest_gap(m, d) <= m.allowed_gap + rounding_gap(m, d):
             return False
@@ -96,8 +98,8 @@ def _average(m: Tables, d: Workspace, way: int, level: int, probes: Array[Probe]
 @kernel
 def put_back(m: Tables, d: Workspace) -> None:
     """Undo `from_neighbours`, and factorise."""
-    copy_values(d.held_state, d.q, sample_size(m))
-    linearise(m, d, 1)
+    copy_values(d.centre_state, d.q, sample_size(m))
+    linearise(m, d)
     choose_pivots(m, d)
 
 
@@ -110,11 +112,11 @@ def from_neighbours(
     Returns 0, with the state as it was, unless the neighbours are ordinary and on one smooth path that
     passes within `accuracy` of it. d.correction is how far it was moved.
     """
-    time, strength = d.time, d.strength
-    copy_values(d.q, d.held_state, sample_size(m))
+    time, conditioning = d.time, d.conditioning
+    copy_values(d.q, d.centre_state, sample_size(m))
     found = _average(m, d, way, level, probes, count)
     for k in range(m.link_count):
-        d.change[k] = d.mean_state[k] - d.held_state[k]
+        d.change[k] = d.mean_state[k] - d.centre_state[k]
     d.correction = largest_scaled(m, d.change)
     clear(d.law_offsets, m.drive_count)
     d.time = time
@@ -123,8 +125,8 @@ def from_neighbours(
         return 0
     copy_values(d.mean_state, d.q, state_size(m) + m.link_count)
     displace(m, d.q, d.change, 0.0)  # for quaternions of unit length
-    linearise(m, d, 1)
-    d.strength = strength
+    linearise(m, d)
+    d.conditioning = conditioning
     return 1
 
 
@@ -139,5 +141,5 @@ def solve_change_point(m: Tables, d: Workspace, accuracy: float) -> int:
     if not largest_gap(m, d) <= m.allowed_gap + rounding_gap(m, d):
         put_back(m, d)
         return 0
-    d.strength = 0.0  # the pivot order is a neighbour's
+    d.conditioning = IN_SINGULAR_POSITION
     return 1
