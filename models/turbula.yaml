@@ -1,5 +1,5 @@
 # Paul Schatz's linkage, as in the Turbula mixer. It has six revolute joints, so the Somov–Malyshev count
-# gives it no freedom; it moves only because of its proportions, and locks when one length is off:
+# gives it a mobility of 0; it moves only because of its proportions, and locks when a length is off:
 #
 #   oloid check turbula --set "barrel_length=120.1 mm"
 #

@@ -111,18 +111,18 @@ class Tree(System):
         self.frames = {GROUND: np.eye(4)}
         self.numbers = {GROUND: -1} | {link.body: number for number, link in enumerate(links)}
         for link in links:
-            self.frames[link.body] = _frame(axes_about(link.freedoms[0].axis), link.point)
+            self.frames[link.body] = _frame(axes_about(link.dofs[0].axis), link.point)
         inverses = [np.linalg.inv(self.frames[link.body]) for link in links]
         placed = [
             (inverse, self.rig.bodies[link.body]) for inverse, link in zip(inverses, links, strict=True)
         ]
-        zeros, rates = [0] * len(links), [link.freedoms[0].rate for link in links]
+        zeros, rates = [0] * len(links), [link.dofs[0].rate for link in links]
         kinds = exudyn.JointType.RevoluteZ, exudyn.JointType.PrismaticZ
         steps = [np.linalg.inv(self.frames[link.parent]) @ self.frames[link.body] for link in links]
         tree = items.ObjectKinematicTree(
             nodeNumber=self.mbs.AddNode(items.NodeGenericODE2("", zeros, zeros, rates, len(links))),
             gravity=self.rig.gravity,
-            jointTypes=[kinds[link.freedoms[0].slides] for link in links],
+            jointTypes=[kinds[link.dofs[0].slides] for link in links],
             linkParents=[self.numbers[link.parent] for link in links],
             jointHTs=steps,
             linkInertiasCOM=exudyn.Matrix3DList([to[:3, :3] @ b.inertia @ to[:3, :3].T for to, b in placed]),

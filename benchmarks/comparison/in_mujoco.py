@@ -83,7 +83,7 @@ def compiled(rig: Rig, settings: Settings, step: float) -> tuple[mujoco.MjModel,
     model = spec.compile()
     model.body_invweight0 *= settings.softness
     data = mujoco.MjData(model)
-    data.qvel = [freedom.rate for link in links for freedom in link.freedoms]
+    data.qvel = [dof.rate for link in links for dof in link.dofs]
     for body, vector in rig.torques:
         index = model.body(body).dofadr[0]
         data.qfrc_applied[index] = vector @ model.jnt_axis[index]
@@ -104,7 +104,7 @@ def _add_bodies(spec: mujoco.MjSpec, rig: Rig, links: list[Link]) -> dict[str, m
             iquat=axes.as_quat(scalar_first=True),
             inertia=moments,
         )
-        for slides, axis, _ in link.freedoms:
+        for slides, axis, _ in link.dofs:
             kind = mujoco.mjtJoint.mjJNT_SLIDE if slides else mujoco.mjtJoint.mjJNT_HINGE
             added[link.body].add_joint(type=kind, pos=link.point, axis=axis)
     return added

@@ -117,10 +117,10 @@ class World:
         return length < 100 * spring.rest_length
 
     def _add_branch(self, links: list[Link]) -> None:
-        """A link for each freedom, with its frame at the joint and along the world's axes."""
-        rows = [(link, freedom) for link in links for freedom in link.freedoms]
+        """A link for each degree of freedom, with its frame at the joint and along the world's axes."""
+        rows = [(link, dof) for link in links for dof in link.dofs]
         last = {GROUND: -1} | {link.body: index for index, (link, _) in enumerate(rows)}
-        parents = [last[link.parent] if f is link.freedoms[0] else i - 1 for i, (link, f) in enumerate(rows)]
+        parents = [last[link.parent] if f is link.dofs[0] else i - 1 for i, (link, f) in enumerate(rows)]
         origins = [*(link.point for link, _ in rows), np.zeros(3)]
         bodies = [self.rig.bodies[link.body] for link, _ in rows]
         multibody = self.call(
@@ -134,14 +134,14 @@ class World:
             linkInertialFrameOrientations=[body.principal()[1].as_quat() for body in bodies],
             linkParentIndices=[parent + 1 for parent in parents],
             linkJointTypes=[bullet.JOINT_PRISMATIC if f.slides else bullet.JOINT_REVOLUTE for _, f in rows],
-            linkJointAxis=[freedom.axis for _, freedom in rows],
+            linkJointAxis=[dof.axis for _, dof in rows],
         )
         change = partial(self.call, bullet.changeDynamics, multibody)
         change(-1, linearDamping=0, angularDamping=0, maxJointVelocity=_UNLIMITED)
-        for index, ((link, freedom), body) in enumerate(zip(rows, bodies, strict=True)):
+        for index, ((link, dof), body) in enumerate(zip(rows, bodies, strict=True)):
             share = 1.0 if index == last[link.body] else _WEIGHTLESS
             change(index, mass=share * body.mass)
             change(index, localInertiaDiagonal=(share * body.principal()[0]).tolist())
-            self.call(bullet.resetJointState, multibody, index, 0.0, freedom.rate)
+            self.call(bullet.resetJointState, multibody, index, 0.0, dof.rate)
             self.call(bullet.setJointMotorControl2, multibody, index, bullet.VELOCITY_CONTROL, force=0)
         self.places |= {link.body: (multibody, last[link.body]) for link in links}

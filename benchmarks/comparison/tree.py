@@ -11,7 +11,7 @@ import numpy as np
 from comparison.rig import GROUND, Joint, Rig
 
 
-class Freedom(NamedTuple):
+class Dof(NamedTuple):
     slides: bool
     axis: np.ndarray
     rate: float  # at the start
@@ -21,7 +21,7 @@ class Link(NamedTuple):
     parent: str
     body: str
     point: np.ndarray
-    freedoms: list[Freedom]
+    dofs: list[Dof]
 
 
 class Pin(NamedTuple):
@@ -76,7 +76,7 @@ def _link(rig: Rig, joint: Joint, parent: str, body: str) -> Link:
     relative = (
         far.velocity_at(joint.point) - near.velocity_at(joint.point) if slides else far.spin - near.spin
     )
-    return Link(parent, body, joint.point, [Freedom(slides, axis, float(axis @ relative)) for axis in axes])
+    return Link(parent, body, joint.point, [Dof(slides, axis, float(axis @ relative)) for axis in axes])
 
 
 def _pins(rig: Rig, joint: Joint) -> list[Pin]:

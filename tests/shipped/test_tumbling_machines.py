@@ -127,7 +127,7 @@ def test_the_hooke_relation():
     assert np.abs(shaft - drive).max() > 1e-3
 
 
-def test_the_count_gives_the_turbula_no_freedom():
+def test_the_count_gives_the_turbula_no_mobility():
     assert oloid.check(oloid.load("turbula")).count == 0
 
 

@@ -59,14 +59,14 @@ def four_bar(ground=0.4, crank=0.1, coupler=0.35, rocker=0.3, start=0.0, side=1,
     }
 
 
-FREEDOMS = {
+DOF_COUNTS = {
     **{"revolute": 1, "prismatic": 1, "screw": 1, "cylindrical": 2, "universal": 2},
     **{"planar": 3, "spherical": 3, "fixed": 0, "distance": 5},
 }
 
 
 def random_loop(seed, closing=None):
-    """A spatial loop of random joints, drawn closed, whose one freedom is driven at the first."""
+    """A spatial loop of random joints, drawn closed, whose one degree of freedom is driven at the first."""
     random = np.random.default_rng(seed)
     while True:  # until it is clear of a lock-up, where differences would be no reference
         document = _random_loop(random, closing)
@@ -77,13 +77,13 @@ def random_loop(seed, closing=None):
 
 def _random_loop(random, closing):
     kinds = ["revolute", *([closing] if closing else [])]
-    while (left := 7 - sum(FREEDOMS[kind] for kind in kinds)) > 0:
-        # More slides or balls than these would leave a freedom to them alone.
+    while (left := 7 - sum(DOF_COUNTS[kind] for kind in kinds)) > 0:
+        # More slides or balls than these would leave a motion to them alone.
         slides = sum({"prismatic": 1, "cylindrical": 1, "planar": 2}.get(kind, 0) for kind in kinds)
         allowed = ["revolute", "screw", "universal", "fixed"] + ["prismatic", "cylindrical"] * (slides < 2)
         if "planar" not in kinds and "spherical" not in kinds:
             allowed += ["spherical"] + ["planar"] * (slides == 0)
-        kinds.append(str(random.choice([kind for kind in allowed if FREEDOMS[kind] <= left])))
+        kinds.append(str(random.choice([kind for kind in allowed if DOF_COUNTS[kind] <= left])))
     kinds[1:] = random.permutation(kinds[1:]).tolist()
     names = ["ground", *(f"b{i}" for i in range(1, len(kinds)))]
     bodies = {"ground": {"points": {}}}

@@ -34,12 +34,12 @@ def stopped(model, words, time, within=1e-6, method="auto"):
         ),
     ],
 )
-def test_freedom_with_no_inertia(model, words):
+def test_degree_of_freedom_with_no_inertia(model, words):
     with pytest.raises(oloid.InputError, match=f"t = 0 s.*no inertia.*{words}"):
         oloid.simulate(model)
 
 
-def test_freedom_that_loses_its_inertia_on_the_way():
+def test_degree_of_freedom_that_loses_its_inertia_on_the_way():
     """A point mass on a driven slide reaches the axis of a free, massless turntable."""
     model = build(
         bodies={"table": {}, "bead": {"mass": 1}},

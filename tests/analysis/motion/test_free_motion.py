@@ -140,7 +140,7 @@ def test_pendulum_on_an_accelerating_cart():
 
 
 def test_unnamed_velocities_take_the_least_kinetic_energy():
-    """As after a blow on the first hinge alone: the second bar's momentum about its own hinge is zero."""
+    """As after an impulse on the first hinge alone: the second bar's momentum about its own hinge is zero."""
     result = run(chain(2, initial={"J0": {"velocity": 2}}), 0.1)
     assert_close(result["bar1.wz"][0], -3, 1e-12)
 

@@ -119,7 +119,7 @@ def test_long_chain_falls_until_it_hangs():
     assert_close(list(result.assembly.positions.values()), [-np.pi / 2] + [0] * 49, 1e-12)
 
 
-def test_neutral_freedom_keeps_the_centre_of_mass():
+def test_neutral_motion_keeps_the_centre_of_mass():
     model = build(
         bodies={"cart": {"mass": 3}, "load": {"mass": 1}},
         joints={"C": slide("ground", "cart", at=[0, 0, 0]), "S": slide("cart", "load", at=[0, 0, 0])},

@@ -249,7 +249,7 @@ def test_fully_driven_model_has_no_modes():
         modes.animate(0)
 
 
-def test_freedom_without_inertia_is_named():
+def test_degree_of_freedom_without_inertia_is_named():
     with pytest.raises(oloid.InputError, match="no inertia.*'block'"):
         oloid.modes(block({"k": spring("S", 200)}, mass=0))
 

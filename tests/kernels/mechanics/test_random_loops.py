@@ -9,9 +9,9 @@ from scipy.spatial.transform import Rotation
 
 import oloid
 from oloid.analysis.assembly.posture import Posture
-from specimens.linkages import FREEDOMS, build, random_loop, vectors
+from specimens.linkages import DOF_COUNTS, build, random_loop, vectors
 
-CASES = [(seed + 10 * index, kind) for index, kind in enumerate(FREEDOMS) for seed in range(3)]
+CASES = [(seed + 10 * index, kind) for index, kind in enumerate(DOF_COUNTS) for seed in range(3)]
 cases = pytest.mark.parametrize(("seed", "kind"), CASES)
 
 

@@ -1,4 +1,4 @@
-"""Large models, and the two solvers for the freedoms against each other."""
+"""Large models, and the two solvers for the accelerations against each other."""
 
 import math
 
@@ -83,7 +83,7 @@ def test_four_hundred_cells_move_as_one_pendulum():
 
 
 @pytest.mark.parametrize("order", [("left", "right"), ("right", "left")])
-def test_two_bearings_share_a_load_by_least_norm(order):
+def test_two_bearings_share_a_load_by_the_minimum_norm(order):
     """A thrust along the shaft, and a weight at its middle: by symmetry, half each."""
     points = {"left": [0, 0, -0.5], "right": [0, 0, 0.5]}
     bodies = {"ground": {"points": points}, "shaft": {"points": points, "mass": 10, "inertia": [1, 1, 1]}}

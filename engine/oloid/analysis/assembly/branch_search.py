@@ -126,7 +126,7 @@ def _null_space(matrix: np.ndarray, tolerance: float) -> np.ndarray:
 
 
 def _improve(posture: Posture, hints: Hints, q: np.ndarray, pins: dict[int, float]) -> np.ndarray:
-    """Move along the freedoms: to the stated poses first, then as far as those allow to the default."""
+    """Move as the joints allow: to the stated poses first, then as far as those allow to the default."""
     stated, default = hints.stated * 1.0, hints.default_turns * 1.0
     q = _descend(posture, hints, q, pins, stated, None)
     if default.any():

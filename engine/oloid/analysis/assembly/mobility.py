@@ -1,4 +1,4 @@
-"""How many freedoms a mechanism really has, and which of its equations are redundant.
+"""How many degrees of freedom a mechanism really has, and which of its equations are redundant.
 
 The rank of the equations at the start is not enough: it drops at a singular position, and a taut or
 shaky structure has motions of first order only. So the mechanism is moved a little, and counted there.
@@ -36,9 +36,9 @@ class Mobility:
         posture.place(self.ordinary)
         joints_rank = posture.find_rank(False, _DOUBTFUL_PIVOT)
         driven = min(posture.find_rank(True, _DOUBTFUL_PIVOT) - joints_rank, self.mobility)
-        self.freedoms = self.mobility - driven
+        self.dof_count = self.mobility - driven  # those that the drives leave
         self.surplus_drives = topology.drive_count - driven
-        self.rank = coordinates - self.freedoms
+        self.rank = coordinates - self.dof_count
 
         posture.place(self.ordinary)
         self.shaky = (
@@ -107,7 +107,7 @@ class Mobility:
         """The links that can still move while the drives are held."""
         self._posture.place(self.ordinary)
         self._posture.find_rank(True, _DOUBTFUL_PIVOT)
-        return np.flatnonzero(np.abs(self._posture.random_motion(self._random)) * self.freedoms > 1e-8)
+        return np.flatnonzero(np.abs(self._posture.random_motion(self._random)) * self.dof_count > 1e-8)
 
     @cached_property
     def laws_share_load(self) -> bool:

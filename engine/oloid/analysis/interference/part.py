@@ -102,7 +102,7 @@ class Part:
         return fcl.CollisionObject(tree)
 
     @cached_property
-    def _landmarks(self) -> np.ndarray:
+    def _shell_points(self) -> np.ndarray:
         """For each separate piece, its six outermost vertices."""
         pieces = [self.vertices]
         if self.shape.kind == "mesh":
@@ -119,9 +119,9 @@ class Part:
 
     def encloses(self, other: Part, pose: np.ndarray) -> bool:
         """Whether a piece of `other` lies in this part's material, given that their surfaces do not meet."""
-        if not self.is_closed or (other.size > 2 * self.size and len(other._landmarks) == 1):
+        if not self.is_closed or (other.size > 2 * self.size and len(other._shell_points) == 1):
             return False
-        marks = other._landmarks @ pose[:, :3].T + pose[:, 3]
+        marks = other._shell_points @ pose[:, :3].T + pose[:, 3]
         boxed = ((self.low < marks) & (marks < self.high)).all(axis=(1, 2))
         return any(winding_number(self._corners, mark) > 0.5 for mark in marks[boxed, 0])
 

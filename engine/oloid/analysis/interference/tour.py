@@ -32,7 +32,7 @@ def tour(run: Result, grid: int) -> Model:
     if not model.drives or run.analysis != "kinematics":
         raise InputError(
             "a grid needs drives that set the mechanism's whole position",
-            fix="drive every freedom, or leave out the grid to check the model's own motion",
+            fix="drive every degree of freedom, or leave out the grid to check the model's own motion",
             where=Location(model.file),
         )
     laws, passes = {}, 1

@@ -138,7 +138,8 @@ def _explain(start: Start, d: Workspace, status: int) -> tuple[str, str, Any]:
     part = model.joints[edge.joint] if edge.joint else model.bodies[topology.body_names[edge.far]]
     if status == status_of.NO_INERTIA:
         motion = "slide" if topology.is_slide[link] else "turn"
-        cause = f"a freedom has no inertia: nothing resists a {motion} of {topology.describe_link(link)}"
+        where = topology.describe_link(link)
+        cause = f"a degree of freedom has no inertia: nothing resists a {motion} of {where}"
         return cause, "give the body a mass and an inertia, or drive this joint", part
     fix = "look for a force or drive that grows without bound, or a body with almost no inertia"
     return f"the step size collapses, at {topology.describe_link(link)}", fix, part

@@ -122,8 +122,8 @@ def require_named_velocities(start: Start, allowed: float) -> None:
         raise AssemblyError(
             f"at t = 0 s the initial velocity of {listed(dict.fromkeys(each.label for each in named))} "
             "contradicts the joints and drives",
-            fix=f"name no more velocities than there are freedoms ({start.m.dof_count}), and none that is "
-            "at a dead centre; the others follow",
+            fix=f"name no more velocities than there are degrees of freedom ({start.m.dof_count}), "
+            "and none that is at a dead centre; the others follow",
             where=named[-1].where,
         )
 

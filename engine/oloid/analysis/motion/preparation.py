@@ -61,7 +61,7 @@ def _near_nominal(model: Model, like: Assembly) -> Start | None:
         return None
     system, mobility = System(model, like._system), mobility_of(like)
     if (
-        mobility.freedoms
+        mobility.dof_count
         or mobility.surplus_drives
         or mobility.singular_start
         or system.programs.forces.restraints

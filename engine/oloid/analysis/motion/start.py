@@ -31,7 +31,7 @@ class Start:
     def __init__(self, system: System, mobility: Mobility) -> None:
         self.system, self.model, self.mobility = system, system.model, mobility
         self.m = system.tables.copy()
-        self.m.rank, self.m.dof_count = mobility.rank, mobility.freedoms
+        self.m.rank, self.m.dof_count = mobility.rank, mobility.dof_count
         self.m.redundant_laws = mobility.rank < self.m.row_count and mobility.laws_share_load
 
     @cached_property
@@ -61,7 +61,7 @@ class Start:
         return linearise(self.m, self.d) or choose_pivots(self.m, self.d)
 
     def choose_solver(self) -> None:
-        """The cheaper of the two for the freedoms, by a rough count of operations."""
+        """The cheaper of the two solvers for the accelerations, by a rough count of operations."""
         m, topology = self.m, self.system.topology
         self.d = self.system.workspace()
         self.d.branching = UPDATE

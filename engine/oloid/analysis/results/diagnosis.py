@@ -28,7 +28,7 @@ class Diagnosis:
         self.redundant: int = self._found.redundant
         self.singular_start: bool = bool(self._found.singular_start)
         self.idle_spins: list[str] = [" and ".join(spin.bodies) for spin in idle_spins(assembly)]
-        self.freedoms: int = max(self._found.freedoms - len(self.idle_spins), 0)  # neither driven nor idle
+        self.freedoms: int = max(self._found.dof_count - len(self.idle_spins), 0)  # neither driven nor idle
 
     def __repr__(self) -> str:
         return f"<Diagnosis: mobility {self.mobility}, redundant {self.redundant}>"
@@ -44,7 +44,7 @@ class Diagnosis:
 
     @cached_property
     def indeterminate(self) -> list[str]:
-        """The outputs that rigid-body statics leaves open; their least-norm values are reported."""
+        """The outputs that rigid-body statics leaves open; the minimum-norm solution is reported."""
         joints, laws = self._found.self_stress(with_drives=True)
         names = [f"{self._topology.joint_names[j]}.{_COMPONENTS[i]}" for j, i in np.argwhere(joints)]
         return names + [f"{self._topology.law_names[law]}.effort" for law in np.flatnonzero(laws)]
@@ -132,13 +132,14 @@ class Diagnosis:
         for owner, components in owners.items():
             alike.setdefault(", ".join(components), []).append(owner)
         text = "; ".join(f"{components} of {listed(names)}" for components, names in alike.items())
-        return text and f"{text} (least-norm values are reported)"
+        return text and f"{text} (the minimum-norm solution is reported)"
 
     def _free_text(self) -> str:
         if not self.freedoms:
-            return "nothing: the drives take every freedom" if self.mobility else "nothing: it is a structure"
+            reason = "the drives take every degree of freedom" if self.mobility else "it is a structure"
+            return f"nothing: {reason}"
         places = _after(" at ", self.free_joints) + _after(", in the flight of ", self.free_bodies)
-        return f"{counted(self.freedoms, 'freedom')}{places}; a run integrates the motion"
+        return f"{counted(self.freedoms, 'degree')} of freedom{places}; a run integrates the motion"
 
     def _surplus_text(self) -> str:
         if self.conflicts:

@@ -85,7 +85,7 @@ class Result:
 
     @property
     def analysis(self) -> str:
-        """ "kinematics" where the drives take every freedom but idle spins, else "dynamics"."""
+        """It is "kinematics" where the drives leave only idle spins free, else "dynamics"."""
         return "dynamics" if self._motion.start.m.dof_count and self.diagnosis.freedoms else "kinematics"
 
     @cached_property

@@ -30,7 +30,7 @@ def simulate(
     like: Assembly | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Run a model: kinematics and inverse dynamics if the drives take every freedom, else integration.
+    """Run a model: kinematics and inverse dynamics if it is fully driven, else forward dynamics.
 
     Arguments that are left out come from the model's `simulation`. `steps` is the number of output
     intervals and has no effect on accuracy. `like` is an assembly whose branch is to be kept.

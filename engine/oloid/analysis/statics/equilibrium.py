@@ -72,7 +72,7 @@ class Equilibrium(Result):
 
 
 def _standing(rest: Rest) -> Start:
-    """Tables with nothing left to solve for: no freedoms, and restraints that slide with the forces found."""
+    """Tables with nothing to solve for: no degrees of freedom, and restraints with the forces found."""
     statics, forces = rest.statics, rest.supports.forces
     start, m = statics.start, statics.m
     start.assembly = Assembly(start.system, statics.q, statics.drive_pins)

@@ -127,7 +127,8 @@ class Modes:
 
     def __str__(self) -> str:
         if not len(self):
-            return f"{self.model.name}: the joints, drives and stops leave no freedom, so there are no modes"
+            cause = "the joints, drives and stops leave no degree of freedom"
+            return f"{self.model.name}: {cause}, so there are no modes"
         lines = [
             f"{self.model.name}: small motions about the equilibrium",
             f"  mode  {'frequency [Hz]':>14}  {'damping ratio':>13}  moves most",

@@ -2,7 +2,7 @@
 
 Each step solves (K + μ·M)·δ = Q: an implicit step of the motion M·ż = Q through a very thick fluid, which
 becomes Newton's method as μ falls to zero. Creeping cannot pass over a crest, and it leaves the centre of
-mass of a neutral freedom where it was.
+mass of a neutral degree of freedom where it was.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ _SETTLED = 1e-13
 _TRUSTED = 1e-7  # a shorter Newton step needs no check
 _FURTHEST = 1e7
 _MOST_STEPS = 600
-_JOINT_DRAG = 0.1  # added to M, of each freedom's own inertia: it keeps a long chain from crumpling
+_JOINT_DRAG = 0.1  # added to M, of each coordinate's own inertia: it keeps a long chain from crumpling
 _STIFF = 30.0  # times the softest motion
 
 _RUNAWAY_FIX = (
@@ -60,7 +60,7 @@ def principal_motions(stiffness: np.ndarray, mass: np.ndarray) -> tuple[np.ndarr
 
 
 def _joint_inertias(statics: Statics, metric: np.ndarray) -> np.ndarray:
-    """Each freedom's own, but alike for a ball's three: a slender link would twist away at every step."""
+    """Each coordinate's own, but alike for a ball's three: a slender link would twist away at every step."""
     kinds = statics.m.links["kind"][statics.free]
     joints = statics.free - np.where(kinds >= BALL_X, kinds - BALL_X, 0)
     largest = np.zeros(statics.m.link_count)
@@ -263,7 +263,7 @@ class _Creep:
 
 def _singular(model: Model, verb: str) -> OloidError:
     return OloidError(
-        f"the mechanism {verb} in a singular position, where its freedoms and reactions are not determined",
+        f"the mechanism {verb} in a singular position, where its mobility and reactions are not determined",
         fix="change the start, a length or a load, so that the links do not lie in line",
         where=Location(model.file),
     )

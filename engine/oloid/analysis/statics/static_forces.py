@@ -1,6 +1,6 @@
-"""A mechanism whose drives and clock are stopped, as forces and matrices on its freedoms.
+"""A mechanism whose drives and clock are stopped, as forces and matrices on its degrees of freedom.
 
-The freedoms are the independent coordinates of the last place, in radians or sizes. Forces on them are
+These are the independent coordinates of the last place, in radians or sizes. Forces on them are
 therefore energies.
 """
 
@@ -29,7 +29,7 @@ _Forces = Callable[[np.ndarray, float], np.ndarray]
 _ROUGH_STEP = 1e-6
 _STEPS = 1e-2 * 0.25 ** np.arange(9)
 _ROUNDING = 2e-15
-_LEAST_MASS = 1e-13  # of a freedom's own, that is left when the earlier freedoms give way
+_LEAST_MASS = 1e-13  # of a coordinate's own, that is left when the earlier ones give way
 
 
 def _stopped_clock(m: Tables) -> Code:
@@ -56,7 +56,7 @@ class Statics:
         self._multipliers = np.zeros(self.m.row_count)
 
     def place(self, q: np.ndarray) -> bool:
-        """Choose the freedoms and the expressions' branches at a closed posture. False if singular."""
+        """Choose the independent coordinates and the branches at a closed posture. False if singular."""
         m, d = self.m, self.d
         d.branching, d.v[:], d.a[:] = programs.UPDATE, 0.0, 0.0
         self._require(self.start.place(q))
@@ -64,7 +64,7 @@ class Statics:
             return False
         self.q, self.holding[:] = q, 0.0
         self.free = np.flatnonzero(d.column_pivots[1:] < 0) + 1
-        # A row for each freedom: how every coordinate moves with it, in SI.
+        # A row for each degree of freedom: how every coordinate moves with it, in SI.
         self.motions = np.zeros((len(self.free), m.link_count))
         self.motions[np.arange(len(self.free)), self.free] = self.scales[self.free]
         for motion in self.motions:
@@ -95,7 +95,7 @@ class Statics:
         return self.d.unbalance[self.free] * self.scales[self.free]
 
     def _load(self) -> np.ndarray:
-        """For each freedom, the size of the terms that add up to its force."""
+        """For each degree of freedom, the size of the terms that add up to its force."""
         m, d = self.m, self.d
         weights = np.abs(d.needed[: m.body_count]).sum(axis=2) + np.abs(d.applied[: m.body_count]).sum(axis=2)
         carried = np.bincount(m.bodies["link"], weights @ [1.0, m.size], m.link_count).tolist()
@@ -122,7 +122,7 @@ class Statics:
         return -self.motions @ momenta.T
 
     def metric(self) -> np.ndarray:
-        """The mass matrix, with a little added if a freedom has none, for statics needs no masses."""
+        """The mass matrix, with a little added where a motion has none, for statics needs no masses."""
         mass = self.mass()
         own = np.diag(mass)
         try:

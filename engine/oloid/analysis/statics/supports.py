@@ -27,7 +27,7 @@ class Supports:
         self.forces = np.zeros(count)
 
     def rows(self) -> np.ndarray:
-        """How each restraint's coordinate moves with the freedoms. Zero where the drives hold it."""
+        """How each restraint's coordinate moves with the independent ones. Zero where drives hold it."""
         statics = self._statics
         rows = statics.motions[:, self.links].T
         return np.where(np.abs(rows) > 1e-12 * statics.scales[self.links, None], rows, 0.0)
@@ -87,7 +87,7 @@ class Supports:
         return restraints["constant"] + restraints["load_factor"] * np.linalg.norm(across, axis=1)
 
     def room(self, change: np.ndarray, held: np.ndarray) -> tuple[float, dict[int, float]]:
-        """The share of a change of the freedoms that leads up to the first stop, and where that holds."""
+        """The share of a move that leads up to the first stop, and where that holds."""
         moves, positions = self.rows() @ change, self._statics.q[self.links]
         limits = np.where(moves > 0, self.upper, self.lower)
         shares = np.divide(limits - positions, moves, np.full(len(moves), np.inf), where=(moves != 0) & ~held)

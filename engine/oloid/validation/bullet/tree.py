@@ -1,6 +1,6 @@
 """A model as the trees of simple joints that PyBullet takes, one for each branch from the ground.
 
-A joint with several freedoms becomes a chain of massless links. A joint that closes a loop leads to a
+A joint with several coordinates becomes a chain of massless links. A joint that closes a loop leads to a
 copy of its far body, which is then welded to the original; the two share the body's mass.
 PyBullet's direct solver is wrong for a weld or a gear within one branch, so these go through a free copy
 or an idler in a branch of its own. Frames are 4×4 matrices.

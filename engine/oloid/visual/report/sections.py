@@ -202,7 +202,7 @@ def mobility(result: Result) -> Markup:
         "True mobility": diagnosis.mobility,
         "Somov–Malyshev count": diagnosis.count,
         "Redundant equations": diagnosis.redundant,
-        "Freedoms left by the drives": diagnosis.freedoms,
+        "Degrees of freedom left by the drives": diagnosis.freedoms,
     }
     tiles = (tag("div", tag("dt", label), tag("dd", str(count))) for label, count in counts.items())
     return joined([tag("dl", *tiles, class_="tiles"), tag("pre", str(diagnosis))])

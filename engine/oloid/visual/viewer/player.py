@@ -257,7 +257,7 @@ class Player:
             if self._modes is None:
                 self._modes = modes(self.scene.model)
             if not len(self._modes.frequencies):
-                raise InputError("the joints and drives leave no freedom, so there are no modes")
+                raise InputError("the joints and drives leave no degree of freedom, so there are no modes")
             index %= len(self._modes.frequencies)
             frames = self._modes.animate(index, frames=_MODE_FRAMES)
         except OloidError as error:

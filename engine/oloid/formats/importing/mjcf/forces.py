@@ -11,7 +11,7 @@ from oloid.formats.importing.formula import number, shifted, weighted_sum
 from oloid.formats.importing.frames import Array
 from oloid.formats.importing.mjcf.actuators import Actuator, Target, add_actuator_forces, read_actuators
 from oloid.formats.importing.mjcf.scene import Scene
-from oloid.formats.importing.mjcf.start import FREEDOMS, inverse_inertias, joint_range
+from oloid.formats.importing.mjcf.start import DOF_COUNTS, inverse_inertias, joint_range
 from oloid.formats.importing.mjcf.tendons import Tendon, Tendons
 from oloid.formats.importing.mjcf.tree import Node, Position, TreeJoint
 from oloid.model.mechanism.parts import Coordinate
@@ -74,7 +74,7 @@ class Forces:
         """What a force along the target feels, with every other joint free."""
         matrix, rows = self._inverse_inertias
         if isinstance(target, TreeJoint):
-            give = matrix.diagonal()[rows[target] : rows[target] + FREEDOMS[target.kind]].mean()
+            give = matrix.diagonal()[rows[target] : rows[target] + DOF_COUNTS[target.kind]].mean()
         else:
             give = sum(
                 a * b * matrix[rows[first], rows[second]]

@@ -14,7 +14,7 @@ from oloid.formats.importing.draft import Draft, Marker
 from oloid.formats.importing.frames import HOME, Array, Frame, Z
 from oloid.formats.importing.mjcf.geoms import Geoms
 from oloid.formats.importing.mjcf.source import Source
-from oloid.formats.importing.mjcf.start import Start, freedom_twists
+from oloid.formats.importing.mjcf.start import Start, dof_twists
 from oloid.formats.importing.mjcf.tree import Node, Tree, TreeJoint, label, solid_frame
 from oloid.formats.importing.xml_file import MAX_ELEMENTS, Element, by_name
 from oloid.model.mechanism.parts import GROUND, Coordinate
@@ -113,12 +113,12 @@ class Scene:
                 )
         if not self.start.velocities:
             return
-        freedoms = freedom_twists(self.tree, self.poses)
+        dofs = dof_twists(self.tree, self.poses)
         twists: dict[Node | None, Array] = {None: np.zeros(6)}
         for node in self.tree.nodes:
             twists[node] = twists[node.parent]
             for joint, pose in zip(node.joints, self.poses[node][1:], strict=True):
-                twists[node] = twists[node] + self.start.velocities[joint] @ freedoms[joint]
+                twists[node] = twists[node] + self.start.velocities[joint] @ dofs[joint]
                 spin, at_origin = np.split(twists[node], 2)
                 if joint.kind == "free":
                     self.draft.start_body(self.body[node], spin, at_origin + np.cross(spin, pose[:3, 3]))

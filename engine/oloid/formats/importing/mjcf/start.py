@@ -18,7 +18,7 @@ from oloid.model.spelling import did_you_mean
 
 _MOST_NUMBERS = 100_000
 _POSITIONS = {"hinge": 1, "slide": 1, "ball": 4, "free": 7}
-FREEDOMS = {"hinge": 1, "slide": 1, "ball": 3, "free": 6}
+DOF_COUNTS = {"hinge": 1, "slide": 1, "ball": 3, "free": 6}
 
 
 @dataclass
@@ -67,7 +67,7 @@ def _from_key(key: Element, source: Source, tree: Tree, notes: Notes) -> Start:
         else:
             rotation = frames.from_quaternion(unit_vector(values[-4:], f"a quaternion of {key}", key.where))
             start.positions[joint] = frames.frame(values[:3]) @ rotation if joint.kind == "free" else rotation
-    velocities = _shared_out(key, "qvel", tree, FREEDOMS)
+    velocities = _shared_out(key, "qvel", tree, DOF_COUNTS)
     if any(values.any() for values in velocities.values()):
         start.velocities = velocities
     if key.get("ctrl").strip():
@@ -92,8 +92,8 @@ def _shared_out(key: Element, name: str, tree: Tree, sizes: dict[str, int]) -> d
     return dict(zip(tree.joints, np.split(values, np.cumsum(counts)[:-1]), strict=True))
 
 
-def freedom_twists(tree: Tree, poses: dict[Node, list[Frame]]) -> dict[TreeJoint, Array]:
-    """A row for each of a joint's freedoms: its angular velocity, then its velocity at the world's origin."""
+def dof_twists(tree: Tree, poses: dict[Node, list[Frame]]) -> dict[TreeJoint, Array]:
+    """A row for each degree of freedom: its angular velocity, then its velocity at the world's origin."""
     twists = {}
     for node in tree.nodes:
         for joint, pose in zip(node.joints, poses[node][1:], strict=True):
@@ -108,14 +108,14 @@ def freedom_twists(tree: Tree, poses: dict[Node, list[Frame]]) -> dict[TreeJoint
 def inverse_inertias(tree: Tree, armatures: dict[TreeJoint, float]) -> tuple[Array, dict[TreeJoint, int]]:
     """The inverse mass matrix at the reference configuration, and each joint's first row in it."""
     poses = tree.poses({})
-    twists = freedom_twists(tree, poses)
-    counts = [FREEDOMS[joint.kind] for joint in tree.joints]
+    twists = dof_twists(tree, poses)
+    counts = [DOF_COUNTS[joint.kind] for joint in tree.joints]
     rows = dict(zip(tree.joints, np.cumsum([0, *counts]).tolist(), strict=False))
     matrix = np.diag(np.repeat([armatures[joint] for joint in tree.joints], counts))
     every_twist = np.vstack(list(twists.values()))
     carried_by: dict[Node | None, list[int]] = {None: []}
     for node in tree.nodes:
-        own = [rows[joint] + index for joint in node.joints for index in range(FREEDOMS[joint.kind])]
+        own = [rows[joint] + index for joint in node.joints for index in range(DOF_COUNTS[joint.kind])]
         chain = carried_by[node] = carried_by[node.parent] + own
         mass = node.mass.placed(poses[node][-1])
         spin = every_twist[chain, :3]
