@@ -163,6 +163,19 @@ def test_folder_says_what_it_takes_makes_and_may_import(folder):
     ] == []
 
 
+def test_thresholds_in_kernels_have_names():
+    in_formulas = {0, 0.25, 0.5, 1, 2, 3, 12}
+    assert [
+        (file, node.lineno)
+        for file, tree in sources().items()
+        if file.startswith("kernels/")
+        for function in tree.body
+        if isinstance(function, ast.FunctionDef)
+        for node in ast.walk(function)
+        if isinstance(node, ast.Constant) and isinstance(node.value, float) and node.value not in in_formulas
+    ] == []
+
+
 def test_no_folder_is_a_heap():
     sizes = Counter(file.rpartition("/")[0] for file in sources())
     assert {folder for folder, size in sizes.items() if size > MOST_FILES_IN_A_FOLDER} <= {"cli/commands"}

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from oloid.analysis.assembly.branch_search import nearest_branch
-from oloid.analysis.assembly.posture import Posture
+from oloid.analysis.assembly.posture import DOUBTFUL_PIVOT, Posture
 from oloid.analysis.wording import listed, position_text
 from oloid.errors import AssemblyError
 
@@ -94,7 +94,7 @@ def explain_open_loops(
         free = nearest_branch(posture, {}) if search else None
         if free and free.closed:
             posture.place(free.q)
-            mobility = topology.link_count - 1 - posture.find_rank(False, 1e-6)
+            mobility = topology.link_count - 1 - posture.find_rank(False, DOUBTFUL_PIVOT)
             closes_at = _held_text(posture, {link: float(free.q[link]) for link in pins})
             fix = f"change or remove a start; the joints do close, for one with {closes_at}"
             if not mobility:

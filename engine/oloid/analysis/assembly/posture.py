@@ -18,6 +18,7 @@ from oloid.kernels.mechanics.elimination import choose_pivots, substitute_back
 from oloid.kernels.mechanics.projection import rounding_gap
 from oloid.kernels.mechanics.tree import displace
 
+DOUBTFUL_PIVOT = 1e-6  # closing at a singular position leaves errors of the root of rounding
 _DENSE_LINKS = 130  # above this, sparse algebra is the quicker
 _MOST_ITERATIONS = 150
 

@@ -17,6 +17,11 @@ from oloid.kernels.data.workspace import Workspace
 from oloid.model.expressions.evaluation import evaluate
 
 _JAM_CONDITIONING = 1e-3  # of the usual, where a step that collapses is put down to a lock-up
+_AN_INSTANT = 1e-6  # of the time so far
+# No drive moves further in that instant than both of these, unless it leaps.
+_LEAP_OF_TRAVEL, _LEAST_LEAP = 1e-3, 0.05
+_NEAR_STOP = 1e-4  # in sizes or radians: how near a run gets to a singular position
+_MOST_JOINTS_NAMED = 40
 
 
 def _jam(system: System, q: np.ndarray, time: float, cause: str, fix: str) -> JamError:
@@ -72,11 +77,11 @@ def stuck_at_start(assembly: Assembly) -> JamError:
 
 def _runaway_drive(start: Start, time: float) -> int | None:
     """A drive whose law leaps just after this time, as atan2 does at its cut and tan at its pole."""
-    times, links = np.array([0.0, time, time * (1 + 1e-6)]), start.system.topology.drive_links
+    times, links = np.array([0.0, time, time * (1 + _AN_INSTANT)]), start.system.topology.drive_links
     for index, (drive, link) in enumerate(zip(start.model.drives.values(), links, strict=True)):
         positions = np.broadcast_to(evaluate(drive.position, lambda _: times), 3)
         so_far, leap = np.abs(np.diff(positions)) / start.m.column_scales[link]
-        if leap > max(1e-3 * so_far, 0.05):
+        if leap > max(_LEAP_OF_TRAVEL * so_far, _LEAST_LEAP):
             return index
     return None
 
@@ -84,7 +89,7 @@ def _runaway_drive(start: Start, time: float) -> int | None:
 def _stop_being_met(start: Start, d: Workspace) -> str | None:
     for stop in start.system.programs.forces.restraints:
         room = min(d.q[stop.link] - stop.lower, stop.upper - d.q[stop.link])
-        if stop.is_stop and room < 1e-4 * start.m.column_scales[stop.link]:
+        if stop.is_stop and room < _NEAR_STOP * start.m.column_scales[stop.link]:
             return list(start.model.forces)[stop.element]
     return None
 
@@ -101,7 +106,7 @@ def _weak_loop(start: Start, d: Workspace) -> str:
     if row >= topology.first_law_row:
         return f"'{topology.law_names[row - topology.first_law_row]}'"
     loop = max(index for index, closure in enumerate(topology.closures) if closure.row <= row)
-    return f"the loop of joints {', '.join(topology.loop_joints(loop)[:40])}"
+    return f"the loop of joints {', '.join(topology.loop_joints(loop)[:_MOST_JOINTS_NAMED])}"
 
 
 def _explain(start: Start, d: Workspace, status: int) -> tuple[str, str, Any]:

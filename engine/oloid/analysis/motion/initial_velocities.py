@@ -18,6 +18,9 @@ from oloid.kernels.mechanics.projection import match_velocities
 from oloid.kernels.mechanics.response import factor_mass, respond
 
 _DEAD_CENTRE = 1e-9  # a coordinate that an impulse moves this much less than the others cannot move
+_NEGLIGIBLE_SPEED = 1e-7  # of the greatest
+# Shares of the greatest mobility that are rounding: of one condition, and of a combination of them.
+_IMMOBILE, _DEPENDENT = 1e-14, 1e-13
 
 
 class _Condition(NamedTuple):
@@ -59,7 +62,7 @@ def _conditions(start: Start) -> Iterator[_Condition]:
 def set_initial_velocities(start: Start) -> None:
     """In start.d, which is linearised and factorised."""
     approach_named_velocities(start)
-    require_named_velocities(start, 1e-7)
+    require_named_velocities(start, _NEGLIGIBLE_SPEED)
     if stopped := stop_weightless_spins(start):
         warnings.warn(
             f"{Location(start.model.file or start.model.name)}: the initial spin of {listed(stopped)} is "
@@ -99,9 +102,9 @@ def _impose(start: Start, rows: np.ndarray, values: Any, nearby: bool = False) -
     mobility = rows @ responses.T
     # Scaled to a unit diagonal, so that a light body and a heavy one count alike.
     own, elsewhere = np.diag(mobility), np.abs(responses / m.column_scales).max(axis=1)
-    scales = np.where((own > 1e-14 * own.max()) & (own > _DEAD_CENTRE * elsewhere), own, np.inf) ** -0.5
+    scales = np.where((own > _IMMOBILE * own.max()) & (own > _DEAD_CENTRE * elsewhere), own, np.inf) ** -0.5
     weights = 1.0 if nearby else np.outer(scales, scales)
-    inverse = np.linalg.pinv(mobility * weights, 1e-13, hermitian=True) * weights
+    inverse = np.linalg.pinv(mobility * weights, _DEPENDENT, hermitian=True) * weights
     for _ in range(3):
         d.v[:] += inverse @ (values - rows @ d.v) @ responses
 
@@ -137,7 +140,7 @@ def stop_weightless_spins(start: Start) -> list[str]:
         into_world = m.body_frames[body, :3] @ d.frames[topology.bodies[body].link, :3]
         own = axes.T[sizes > 0.5 * sizes[-1]] @ into_world @ _twist_rows(start, name)[0]
         rows += list(own)
-        if np.abs(own @ d.v).max() > 1e-7 * np.abs(d.v / m.column_scales).max():
+        if np.abs(own @ d.v).max() > _NEGLIGIBLE_SPEED * np.abs(d.v / m.column_scales).max():
             names.append(f"'{name}'")
     if names:
         _impose(start, np.array(rows), 0.0)

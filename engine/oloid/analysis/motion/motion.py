@@ -37,6 +37,9 @@ _LEAST_STEPS = 24  # whatever depends on time or switches may do nothing for a w
 _BEST_ACCURACY = 3e-6  # of interpolated positions: that of a driven motion's polynomials
 _INTERPOLATION_LOSS = 30  # times the tolerance, for a free motion's
 _CHUNK_VALUES = 60_000
+_LEAST_CHUNK_STEPS = 8
+_UNLIMITED = 1 << 30
+_CLOCK_TICK = 1e-9  # seconds: a slice may seem to take no time
 _KEPT_CHUNKS = 8  # a longer run is integrated again when it is needed between its rows
 _HOPELESS_STEPS = 3e8  # still to go, at the present pace
 _STEPS_BETWEEN_CHECKS = 30_000
@@ -71,7 +74,7 @@ class _Pass:
             raise start_failure(start, status, self.d)
 
     def _new_chunk(self, most: int) -> Segments:
-        room = min(max(_CHUNK_VALUES // (COEFFICIENTS * self.size), 8), most)
+        room = min(max(_CHUNK_VALUES // (COEFFICIENTS * self.size), _LEAST_CHUNK_STEPS), most)
         return Segments(
             room=room,
             spans=np.empty(room, dtype_of(Span)),
@@ -84,7 +87,7 @@ class _Pass:
         s, status = self.s, PAUSED
         budget, checked = max(_FIRST_SLICE_WORK // self.size, 1), (0, 0.0)
         while status == PAUSED:
-            chunk = self._new_chunk(samples.count + 2 if samples.count else 1 << 30)
+            chunk = self._new_chunk(samples.count + 2 if samples.count else _UNLIMITED)
             while status == PAUSED and chunk.count < chunk.room:
                 allowed, began = min(budget, self._methods.review()), time.perf_counter()
                 before, was_implicit = s.steps, self.run.method == IMPLICIT
@@ -95,7 +98,7 @@ class _Pass:
                     1,
                     min(
                         _SLICE_GROWTH * budget,
-                        int(max(s.steps - before, 1) * _SLICE_SECONDS / (spent + 1e-9)),
+                        int(max(s.steps - before, 1) * _SLICE_SECONDS / (spent + _CLOCK_TICK)),
                     ),
                 )
                 if progress:

@@ -14,6 +14,8 @@ from oloid.kernels.expressions.programs import HOLD, UPDATE
 from oloid.kernels.mechanics.projection import approach, close_loops, match_velocities
 from oloid.model.model import Model
 
+_NEAR_SINGULAR = 1e-2  # of the usual conditioning: such a design needs the careful way
+
 
 def start_of(model: Model, like: Assembly | None = None) -> Start:
     if like is not None and like.model is not model:
@@ -70,7 +72,7 @@ def _near_nominal(model: Model, like: Assembly) -> Start | None:
     start = Start(system, mobility)
     d = start.d = system.workspace()
     d.q[:], d.branching = like._q, UPDATE
-    if approach(start.m, d) != OK or d.conditioning < 1e-2 * mobility.usual_conditioning:
+    if approach(start.m, d) != OK or d.conditioning < _NEAR_SINGULAR * mobility.usual_conditioning:
         return None
     match_velocities(start.m, d)
     d.branching = HOLD

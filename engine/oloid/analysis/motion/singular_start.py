@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from oloid.analysis.assembly.assembly import Assembly
-from oloid.analysis.assembly.posture import Posture
+from oloid.analysis.assembly.posture import DOUBTFUL_PIVOT, Posture
 from oloid.analysis.assembly.rough_poses import Hints
 from oloid.analysis.motion.failures import start_failure, stuck_at_start
 from oloid.analysis.motion.initial_velocities import (
@@ -35,6 +35,10 @@ _REACH = 0.12  # of the last of them, in radians or sizes
 _SPACING = _REACH / _POINTS
 _TRIES = 10
 _ASSEMBLY_ERROR = 1e-4  # at a singular position, closed joints fix the positions only roughly
+_VELOCITY_ERROR = 1e-5  # of the greatest speed: what extrapolating back may leave
+_EXTRAPOLATION_ERROR = 1e-6  # in sizes or radians
+_SAME_POSTURE = 1e-9
+_MOST_SHRINKS, _LEAST_SHRINK = 8, 0.1  # of the interval, until the first point is near enough
 
 
 class _Departure:
@@ -83,11 +87,12 @@ class _Departure:
         return math.inf if q is None else np.abs(self.posture.difference(q, self.q)).max()
 
     def _paced_point(self) -> np.ndarray | None:
-        for _ in range(8):
+        for _ in range(_MOST_SHRINKS):
             first = self._first_point(self.pins(1), self.interval)[1]
             if self._distance(first) < 2 * _SPACING:
                 break
-            shrink = max(_SPACING / self._distance(first), 0.1)  # at a dead centre the rest moves far faster
+            # At a dead centre the rest moves far faster than the drive.
+            shrink = max(_SPACING / self._distance(first), _LEAST_SHRINK)
             self.interval *= shrink
             self.pace = {k: move * shrink for k, move in self.pace.items()}
         return first if self._distance(first) <= 4 * _SPACING else None
@@ -114,10 +119,10 @@ class _Departure:
         best, best_score = None, (math.inf, math.inf)
         for attempt in range(_TRIES if posture.is_small else 3):
             posture.place(self.q)
-            posture.find_rank(True, 1e-6)
+            posture.find_rank(True, DOUBTFUL_PIVOT)
             kick = posture.random_motion(random) * (_SPACING if attempt else 0.0)
             q, closed = posture.close(posture.moved(self.q, kick), pins)
-            if closed and (best is None or not np.allclose(q, best, atol=1e-9)):
+            if closed and (best is None or not np.allclose(q, best, atol=_SAME_POSTURE)):
                 score = self._velocity_miss(q, time), self.hints.distance()
                 if score[0] < math.inf and score < best_score:
                     best, best_score = q, score
@@ -138,7 +143,7 @@ def leave_singular_start(start: Start, assembly: Assembly) -> None:
     if not _from_driven_change_point(start, departure):
         _extrapolate_back(start, assembly, departure)
     if not start.stand_ins:
-        require_named_velocities(start, 1e-5)
+        require_named_velocities(start, _VELOCITY_ERROR)
     warnings.warn(
         f"{Location(start.model.file or start.model.name)}: the start is singular, so the mechanism "
         "could leave it on more than one branch; the one nearest to the rough poses is taken",
@@ -180,9 +185,15 @@ def _extrapolate_back(start: Start, assembly: Assembly, departure: _Departure) -
         states.append(np.concatenate([d.q, d.v, d.a]))
     weights = [(-1) ** (number + 1) * math.comb(_POINTS, number) for number in range(_POINTS, 0, -1)]
     q, d.v[:], d.a[:] = np.split(np.array(weights) @ states, [len(d.q), len(d.q) + len(d.v)])
-    if departure.interval and np.abs(d.v / start.m.column_scales).max() * departure.interval < 1e-6:
+    if (
+        departure.interval
+        and np.abs(d.v / start.m.column_scales).max() * departure.interval < _EXTRAPOLATION_ERROR
+    ):
         d.v[:] = 0.0
-    closer = departure.posture.is_closed(departure.posture.place(q)) and np.abs(q - assembly._q).max() < 1e-6
+    closer = (
+        departure.posture.is_closed(departure.posture.place(q))
+        and np.abs(q - assembly._q).max() < _EXTRAPOLATION_ERROR
+    )
     d.q[:], d.time = q if closer else assembly._q, 0.0
     d.q[list(assembly._pins)] = list(assembly._pins.values())
     d.heading[:] = departure.posture.difference(points[0], assembly._q) * start.m.column_scales

@@ -23,6 +23,9 @@ from oloid.kernels.runtime.decorators import link
 _REMEMBERED_PROGRAMS = 200
 _SLICE_WORK = 300_000  # rows times links and columns in one compiled call
 _LEAST_SCAN_POINTS = 48
+_LEAST_PIECES = 16  # of an integral, however long the steps are
+_PIECES_WORK = 20_000  # pieces times links in one compiled call
+_ACCURACY_MARGIN = 10  # times the motion's accuracy, which is typical and not a bound
 
 
 def _compiled(motion: Motion, expressions: tuple[Any, ...]) -> Compiled:
@@ -56,7 +59,7 @@ class Observer:
         self._count = code.count
         self._d.readings = np.empty(code.probe_count + 1)
         self._request = Request(
-            code=code, level=level, accuracy=10 * motion.accuracy, values=np.empty(code.count)
+            code=code, level=level, accuracy=_ACCURACY_MARGIN * motion.accuracy, values=np.empty(code.count)
         )
 
     def table(self, samples: Samples, first: int = 0, end: int | None = None) -> np.ndarray:
@@ -110,7 +113,7 @@ class Observer:
         sums = Quadrature(
             nodes=nodes,
             weights=weights,
-            widest_piece=self._motion.end / 16,
+            widest_piece=self._motion.end / _LEAST_PIECES,
             totals=np.zeros(self._count),
             partial=np.zeros(self._count),
             marks=marks,
@@ -120,5 +123,7 @@ class Observer:
         for chunk in self._motion.chunks():
             sums.segment, sums.time = 0, chunk.spans[0]["start"]
             while sums.segment < chunk.count:
-                integrate(self._m, self._d, self._request, chunk, sums, max(1, 20_000 // self._m.link_count))
+                integrate(
+                    self._m, self._d, self._request, chunk, sums, max(1, _PIECES_WORK // self._m.link_count)
+                )
         return running

@@ -152,7 +152,7 @@ def kernels_for(tables: Forces) -> list[Any]:
         (tables.restraint_count, restraint_kernels),
         (tables.load_dependent, [reactions.find_reactions]),
     )
-    return [stage for count, stages in wanted if count for stage in stages]
+    return [kernel for count, kernels in wanted if count for kernel in kernels]
 
 
 def fill_masses(model: Model, topology: Topology, m: Tables, extra: Mapping[str, np.ndarray]) -> None:

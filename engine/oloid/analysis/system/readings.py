@@ -35,7 +35,7 @@ class Spot(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """A leaf of an expression: see kernels/probes.py."""
+    """A leaf of an expression: see kernels/expressions/probes.py."""
 
     kind: int
     target: int = 0

@@ -17,6 +17,8 @@ from oloid.model.model import Model
 
 _RELATIVE_GAP = 2e-11  # what redundant equations may miss by, in sizes
 _RANK_TOLERANCE = 1e-9
+# An allowed gap leaves redundant rows this many times as large. Beyond the limit they could be needed ones.
+_ROWS_PER_GAP, _LARGEST_REDUNDANT_ROW = 30, 1e-2
 _SPARE_REGISTERS = 64
 _NO_FORCES = Forces()
 _PER_LINK = (
@@ -86,7 +88,7 @@ class System:
             self._scale()
         gap = model.simulation.allowed_gap or 0.0
         m.allowed_gap = max(gap, _RELATIVE_GAP * self.size)
-        m.rank_tolerance = max(_RANK_TOLERANCE, min(30 * gap / self.size, 1e-2))
+        m.rank_tolerance = max(_RANK_TOLERANCE, min(_ROWS_PER_GAP * gap / self.size, _LARGEST_REDUNDANT_ROW))
 
     def _scale(self) -> None:
         topology, m = self.topology, self.tables
