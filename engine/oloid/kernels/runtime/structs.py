@@ -136,7 +136,7 @@ class Struct:
 
     fields: ClassVar[dict[str, _Field]]
     address: int
-    _own_slots: np.ndarray  # 1 for each slot that points into the struct's own memory
+    _own_slots: tuple[int, ...] = ()  # those that point into the struct's own memory
 
     def __init_subclass__(cls) -> None:
         hints = {
@@ -164,19 +164,17 @@ class Struct:
             end += length * fields[name].dtype.itemsize // 8
         struct = cls.__new__(cls)
         struct._adopt(bytearray(8 * end), spans, {})
-        struct._own_slots = np.zeros(len(fields), np.int64)
-        for name, (start, _) in spans.items():
-            struct._integers[fields[name].slot] = struct.address + 8 * start
-            struct._own_slots[fields[name].slot] = 1
+        struct._own_slots = tuple(fields[name].slot for name in spans)
+        for slot, (start, _) in zip(struct._own_slots, spans.values(), strict=True):
+            struct._integers[slot] = struct.address + 8 * start
         return struct
 
     def copy(self) -> Self:
         twin = object.__new__(type(self))
         twin._adopt(self._memory.copy(), self._spans, self._held.copy())
-        if self._spans:
-            twin._own_slots = own = self._own_slots
-            slots = np.frombuffer(twin._memory, np.int64, len(own))
-            slots += own * (twin.address - self.address)
+        twin._own_slots, slots, shift = self._own_slots, twin._integers, twin.address - self.address
+        for slot in self._own_slots:
+            slots[slot] += shift
         return twin
 
     def _adopt(self, memory: bytearray, spans: dict[str, tuple[int, int]], held: dict[str, Any]) -> None:
