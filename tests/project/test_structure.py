@@ -164,7 +164,7 @@ def test_folder_says_what_it_takes_makes_and_may_import(folder):
 
 
 def test_thresholds_in_kernels_have_names():
-    in_formulas = {0, 0.25, 0.5, 1, 2, 3, 12}
+    in_formulas = {0, 0.25, 0.5, 1, 2, 3, 6, 12}
     assert [
         (file, node.lineno)
         for file, tree in sources().items()
