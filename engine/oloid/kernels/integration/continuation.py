@@ -13,7 +13,7 @@ from oloid.kernels.data.workspace import (
 )
 from oloid.kernels.integration.derivative import store_slope, use_neighbours
 from oloid.kernels.integration.segments import HEADING
-from oloid.kernels.integration.step import AFTER_FAILURE, LEAST_ERROR, StepState
+from oloid.kernels.integration.step import AFTER_FAILURE, LEAST_ERROR, StepState, fit_cubic
 from oloid.kernels.mechanics.balance import apply_forces
 from oloid.kernels.mechanics.constraints import linearise
 from oloid.kernels.mechanics.dynamics import accelerate
@@ -117,11 +117,10 @@ def fit_continuation(m: Tables, d: Workspace, s: StepState, method: Continuation
     """Hermite's polynomials: quintic for coordinates, cubic for quaternions and velocities."""
     h, size, c, final = s.step, state_size(m), s.coefficients, method.finish_slope
     copy_values(d.heading, tail(c, HEADING * size), m.link_count)
-    for i in range(size):
-        change = s.finish[i] - s.start[i]
-        second, third = h * s.slope[i] - change, 2.0 * change - h * (s.slope[i] + final[i])
-        c[i], c[size + i], c[2 * size + i], c[3 * size + i] = s.start[i], change, second, third
-        if i < m.link_count and m.links[i].kind < BALL_X:
+    fit_cubic(m, s, final)
+    for i in range(m.link_count):
+        if m.links[i].kind < BALL_X:
+            second, third = c[2 * size + i], c[3 * size + i]
             fourth = c[4 * size + i] = 0.5 * h * h * s.slope[m.position_count + i] + second - third
             c[5 * size + i] = 0.5 * h * h * final[m.position_count + i] + second + 2.0 * third - fourth
     return OK

@@ -14,6 +14,7 @@ from oloid.kernels.integration.step import (
     MEANINGLESS_ERROR,
     StepState,
     error_norm,
+    fit_cubic,
     set_scales,
 )
 from oloid.kernels.runtime.decorators import inline, kernel, optional_kernel
@@ -153,11 +154,7 @@ def attempt_dop853(m: Tables, d: Workspace, s: StepState, method: Dop853) -> int
 def fit_dop853(m: Tables, d: Workspace, s: StepState, method: Dop853) -> int:
     status = _run_stages(m, d, s, method, STAGES, FIT_STAGES)
     h, size, c = s.step, state_size(m), s.coefficients
-    final = tail(method.slopes, STAGES * size)
-    for i in range(size):
-        change = s.finish[i] - s.start[i]
-        c[i], c[size + i], c[2 * size + i] = s.start[i], change, h * s.slope[i] - change
-        c[3 * size + i] = 2.0 * change - h * (s.slope[i] + final[i])
+    fit_cubic(m, s, tail(method.slopes, STAGES * size))
     for j in range(4):
         weights = tail(method.fit_weights, j * FIT_STAGES)
         _combine(m, method.slopes, h, weights, FIT_STAGES, tail(c, (4 + j) * size))

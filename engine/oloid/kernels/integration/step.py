@@ -65,6 +65,16 @@ def load_step(m: Tables, d: Workspace, s: StepState, theta: float) -> None:
 
 
 @inline
+def fit_cubic(m: Tables, s: StepState, finish_slope: Array[float]) -> None:
+    """The first four coefficients: Hermite's cubic, with the states and slopes at the step's ends."""
+    h, size, c = s.step, state_size(m), s.coefficients
+    for i in range(size):
+        change = s.finish[i] - s.start[i]
+        c[i], c[size + i], c[2 * size + i] = s.start[i], change, h * s.slope[i] - change
+        c[3 * size + i] = 2.0 * change - h * (s.slope[i] + finish_slope[i])
+
+
+@inline
 def _reachable_tolerance(m: Tables, s: StepState, speed: float) -> float:
     """Near a singular position rounding is magnified, and shorter steps would only creep nearer to it."""
     magnification = s.watch.magnification

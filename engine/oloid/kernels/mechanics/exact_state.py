@@ -19,10 +19,8 @@ POSITIONS, MOTION, EFFORTS, REACTIONS = range(4)
 def solve_state(m: Tables, d: Workspace, level: int) -> int:
     """From a state that is linearised and factorised."""
     status = close_loops(m, d)
-    if (
-        status == OPEN and d.conditioning < ILL_CONDITIONED
-    ):  # Newton stalls at a singular position; `residual` tells
-        status = OK
+    if status == OPEN and d.conditioning < ILL_CONDITIONED:
+        status = OK  # Newton stalls at a singular position; `residual` tells
     if status != OK or level == POSITIONS:
         return status
     match_velocities(m, d)

@@ -19,7 +19,7 @@ from oloid.model.expressions.syntax import (
     Name,
     Number,
 )
-from oloid.model.expressions.units import plain_typography, read_unit, to_si
+from oloid.model.expressions.units import KEYWORDS, plain_typography, read_unit, to_si
 
 _WORD = r"(?:[^\W\d]\w*|`[^`]+`|\d+(?=\.(?![eE][-+]?\d)[^\W\d]))"
 _TOKEN = re.compile(
@@ -30,7 +30,6 @@ _TOKEN = re.compile(
 )
 _SPACES = re.compile(" *")
 _PLAIN_NAME = re.compile(r"[^\W\d]\w*(?:\.\w+)*")
-_KEYWORDS = ("and", "or", "not")
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _SYNONYMS = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2"} | {
     "tg": "tan",
@@ -93,7 +92,7 @@ def _tokens(text: str, parameters: Container[str]) -> Iterator[_Token]:
             number, position = _number(word, text, position, parameters)
             yield _Token(kind, word, number)
         elif kind == "name":
-            yield _Token("sign", word) if word in _KEYWORDS else _Token(kind, word.replace("`", ""))
+            yield _Token("sign", word) if word in KEYWORDS else _Token(kind, word.replace("`", ""))
         elif kind == "other":
             fix = _STRAY_SIGNS.get(word, "remove it, or put a name that contains it in `backquotes`")
             raise InputError(f"{word!r} has no meaning here", fix=fix)
@@ -317,7 +316,7 @@ _PRECEDENCE = {"or": 1, "and": 2, "not": 3, "+": 5, "-": 5, "*": 6, "/": 6, "neg
 
 def name_text(name: str) -> str:
     """A name as an expression must spell it."""
-    plain = _PLAIN_NAME.fullmatch(name) and name not in _KEYWORDS and plain_typography(name) == name
+    plain = _PLAIN_NAME.fullmatch(name) and name not in KEYWORDS and plain_typography(name) == name
     return name if plain else f"`{name}`"
 
 

@@ -80,7 +80,7 @@ _TYPOGRAPHY = FULL_WIDTH | str.maketrans(
 _SYMBOL = re.compile(r"[°%](?!\w)|[^\W\d]\w*")
 _POWER = re.compile(r" *(?:\^|\*\*) *(?:\( *([-+]?\d{1,2}(?:\.\d+)?) *\)|([-+]?\d{1,2}(?:\.\d+)?))(?![\d.])")
 _JOIN = re.compile(r" *(\*(?!\*)|/) *| +")
-_KEYWORDS = ("and", "or", "not")
+KEYWORDS = ("and", "or", "not")
 
 
 def plain_typography(text: str) -> str:
@@ -164,7 +164,7 @@ class _UnitReader:
         return unit, end
 
     def symbol(self, word: str, first: bool, tight: bool) -> Unit | None:
-        if word in _KEYWORDS:
+        if word in KEYWORDS:
             return None
         if not self.whole and (word in self.names or word in ("t", "time", "pi", "π")):
             settled = word in _NEVER_PARAMETERS or (word == "h" and self.seen == ["km"])
