@@ -74,6 +74,7 @@ def _definitions() -> dict[str, Schema]:
         "vector": _list("value", 2, 3),
         "vectors": _named(_ref("vector")),
         "scales": _any_of("value", "vector"),
+        "friction": _any_of("value", _entry(fields.FRICTION_PAIR)),
         "point": _any_of("name", "vector"),
         "points": _any_of("point", _list("point", 2, 2)),
         "direction": _any_of({"enum": ["x", "y", "z", "-x", "-y", "-z", "+x", "+y", "+z"]}, "vector"),

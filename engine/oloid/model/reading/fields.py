@@ -172,6 +172,7 @@ _LOAD = {
     **_NOTE,
 }
 _JOINT_SPRING = _JOINT | _SPRING | {"rest_position": Field("value", "Zero by default.")} | _NOTE
+FRICTION_PAIR: Fields = _lengths(static="At rest.", sliding="In motion.")
 FORCES: dict[str, Fields] = {
     "spring": _BODIES | _AT | _SPRING | _lengths(rest_length="By default, the length at the start.") | _NOTE,
     "joint_spring": _JOINT_SPRING,
@@ -192,11 +193,17 @@ FORCES: dict[str, Fields] = {
     | {"table": Field("table", "Torque against speed.")}
     | _NOTE,
     "friction": _JOINT
+    | {
+        "viscous": Field("value", "Effort per velocity."),
+        "constant": Field("friction", "Coulomb friction that needs no reaction: a number or an expression."),
+        "coefficient": Field("friction", "Coulomb friction per normal force."),
+    }
     | _lengths(
-        viscous="Effort per velocity.",
-        constant="Coulomb friction that does not depend on the load.",
-        coefficient="Coulomb friction per reaction force across the axis.",
-        radius="The pin's, on an angle.",
+        radius="On an angle, the pin's; on a screw, the thread's mean radius.",
+        thrust_radius="The mean radius of the face that carries the thrust of a turning joint.",
+        tilt_radius="Half the distance between the two ends that carry a tilting moment.",
+        twist_radius="Half the distance between the two faces that keep a slide from turning.",
+        thread_angle="Between a screw's flanks: 0 for a square thread, which is the default.",
     )
     | _NOTE,
     "stop": _JOINT
