@@ -19,7 +19,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def position_text(value: float, is_length: bool) -> str:
+def position_text(value: float, is_length: bool, digits: int = 6) -> str:
     if is_length:
-        return f"{value * 1e3 + 0.0:.6g} mm"
+        return f"{value * 1e3 + 0.0:.{digits}g} mm"
     return f"{round(math.degrees(value), 4) + 0.0:.4f}".rstrip("0").rstrip(".") + "°"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,8 @@ import numpy as np
 from oloid.analysis.assembly.assembly_modes import AssemblyMode
 from oloid.analysis.assembly.branch_search import nearest_branch
 from oloid.analysis.assembly.open_loops import explain_open_loops, open_closures, with_gap_where_it_belongs
-from oloid.analysis.assembly.posture import Posture
+from oloid.analysis.assembly.posture import DOUBTFUL_PIVOT, Posture
+from oloid.analysis.assembly.rounding import ROUNDING, allowance_fix, can_fit, fit_geometry, misfit_text
 from oloid.analysis.system.system import System, system_of
 from oloid.errors import AssemblyError, InputError, Location, OloidWarning
 from oloid.kernels.data.tables import HINGE
@@ -26,6 +28,8 @@ _LONGEST_MOVE = 0.1  # in radians or sizes, from one posture to the next on a br
 
 class Assembly:
     """A mechanism in one position."""
+
+    _tied = False  # another branch is as near to the rough poses
 
     def __init__(self, system: System, q: np.ndarray, pins: dict[int, float]) -> None:
         self.model = system.model
@@ -64,7 +68,7 @@ class Assembly:
     @cached_property
     def gap(self) -> float:
         """The largest miss in any joint, in metres."""
-        return float(np.abs(self._posture.place(self._q)).max(initial=0.0)) * self._system.size
+        return float(np.abs(self._posture.place(self._q)).max(initial=0.0)) * self._system.size + self._system.tables.misfit
 
     @cached_property
     def open_joints(self) -> tuple[str, ...]:
@@ -95,13 +99,63 @@ def assemble(
     plain = not positions and like is None
     if plain and "assembly" in model.cache:
         return model.cache["assembly"]
-    system = system_of(model)
-    posture = Posture(system)
-    pins = _start_pins(posture) | _named_pins(system, positions or {})
-    assembly = _from_rough_poses(posture, pins) if like is None else _from_relative(posture, pins, like)
+    assembly = _fitted(model, positions, like) if model.simulation.allowed_gap else None
+    assembly = assembly or assemble_system(system_of(model), positions, like)
+    if assembly._tied:
+        warnings.warn(
+            f"{Location(model.file or model.name)}: the rough poses are equally near to two "
+            "assembly branches; give a body `near` to choose one",
+            OloidWarning,
+            stacklevel=2,
+        )
     if plain:
         model.cache["assembly"] = assembly
     return assembly
+
+
+def assemble_system(system: System, positions: Mapping[str, Any] | None, like: Assembly | None) -> Assembly:
+    posture = Posture(system)
+    pins = _start_pins(posture) | _named_pins(system, positions or {})
+    try:
+        return _from_rough_poses(posture, pins) if like is None else _from_relative(posture, pins, like)
+    except AssemblyError as error:
+        if like is None and error.assembly and not system.fit and (misfit := _misfit_of(error.assembly)):
+            error.cause += f". It is within rounding of a mechanism that does: {misfit_text(misfit)}"
+            error.fix = allowance_fix(system, misfit)
+        raise
+
+
+def _misfit_of(closest: Assembly) -> float | None:
+    """Only if the linkage that fits would close at this start."""
+    system = closest._system
+    fit = fit_geometry(system, closest._q, ROUNDING * system.size) if can_fit(system) else None
+    closes = fit and fit.misfit and Posture(fit.system).close(fit.postures[0], closest._pins)[1]
+    return fit.misfit if fit and closes else None
+
+
+def _fitted(model: Model, positions: Mapping[str, Any] | None, like: Assembly | None) -> Assembly | None:
+    """With the joints moved, within `allowed_gap`, to where the loops fit. None if that cannot be done."""
+    typed, gap = system_of(model), model.simulation.allowed_gap or 0.0
+    if "fit" not in model.cache and can_fit(typed):
+        posture = Posture(typed)
+        pins = _start_pins(posture) | _named_pins(typed, positions or {})
+        try:
+            q = _from_relative(posture, pins, like)._q if like else nearest_branch(posture, pins).q
+        except AssemblyError as error:
+            q = error.assembly._q  # type: ignore[union-attr]
+        model.cache["fit"] = fit_geometry(typed, posture.close(q, {})[0], gap)
+    if (fit := model.cache.get("fit")) is None:
+        return None
+    # Drives or starts that say the same thing twice may disagree by rounding too, and need the gap for that.
+    posture = Posture(fit.system)
+    posture.place(fit.postures[-1])
+    joints_rank = posture.find_rank(False, DOUBTFUL_PIVOT)
+    if posture.find_rank(True, DOUBTFUL_PIVOT) - joints_rank == len(model.drives):
+        with suppress(AssemblyError):
+            return assemble_system(fit.system, positions, like)
+    with suppress(AssemblyError):
+        return assemble_system(fit.system.allowing(gap), positions, like)
+    return None
 
 
 def _start_pins(posture: Posture) -> dict[int, float]:
@@ -149,14 +203,9 @@ def _from_rough_poses(posture: Posture, pins: dict[int, float]) -> Assembly:
         if not beyond:
             break
         pins = pins | beyond
-    if found.tied:
-        warnings.warn(
-            f"{Location(model.file or model.name)}: the rough poses are equally near to two "
-            "assembly branches; give a body `near` to choose one",
-            OloidWarning,
-            stacklevel=3,
-        )
-    return Assembly(posture.system, q, pins)
+    assembly = Assembly(posture.system, q, pins)
+    assembly._tied = found.tied
+    return assembly
 
 
 def _unwound(

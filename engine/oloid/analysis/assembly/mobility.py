@@ -7,15 +7,20 @@ shaky structure has motions of first order only. So the mechanism is moved a lit
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from oloid.analysis.assembly.assembly import Assembly
 from oloid.analysis.assembly.posture import DOUBTFUL_PIVOT, Posture
+from oloid.analysis.assembly.rounding import may_be_rounded, rounding_misfit
 from oloid.kernels.data.tables import BALL_X
 from oloid.kernels.mechanics.reactions import UNLOADED, balance_multipliers, transmit
 
 _NUDGE = 0.05
+_NUDGE_SHARES = (0.937, 1.371, 0.683, 1.913, 1.127)  # no round start lies one of these from a singular position
+_USUAL_NUDGES = 7
+_CLEAR = 1e-4  # a smaller pivot may be the error of closing near a singular position
 _MOST_PROBED_DOFS = 12
 _MOST_NUDGES = 16  # most of them may miss the one true branch through a singular position
 _SLID_BACK = 0.2  # of a nudge: a posture that ends nearer to its start has not moved
@@ -23,11 +28,22 @@ _JUMPED = 10  # nudges: one that ends further off is on another branch
 _PROBE = 0.02 * _NUDGE  # small enough that a true motion stays straight
 _FOLLOWED = 0.3  # of the probe: a direction in which it gets less far is held
 _ORDINARY = 0.1  # a conditioning that needs no further search
+_WEAK_JOINTS = 0.05  # a pivot that rounded dimensions could have lifted from zero
 _SHAKY = 0.1 * DOUBTFUL_PIVOT  # one that is singular even at the best posture found
 _SINGULAR_START = 3e-4  # of the usual conditioning
 _FIRST_MOVE = 1e-2  # in sizes or radians, to see whether the drives agree
 _STILL = 1e-8  # in a random motion of about 1: a coordinate that moves less is held
 _UNLOADED = 1e-7  # and in a random self-stress, a component that is smaller is rounding
+
+
+class _Quality(NamedTuple):
+    """Of a posture to count at. The better one compares greater."""
+
+    far: bool  # from the start
+    clear: bool  # its rank is in no doubt
+    driven: int  # the degrees of freedom that the drives take
+    rank: int
+    pivot: float
 
 
 class Mobility:
@@ -74,20 +90,46 @@ class Mobility:
                 return held, True
         return nudged, closed
 
+    def _driven_on(self, q: np.ndarray, size: float) -> tuple[np.ndarray, bool]:
+        """On a branch that the drives can move, which from a singular position may be one of several."""
+        posture = self._posture
+        pins = posture.drive_pins(self._first_move_time or 0.0)
+        posture.d.time = 0.0
+        moves = {k: (value - q[k]) / posture.m.column_scales[k] for k, value in pins.items()}
+        share = size / (max(map(abs, moves.values())) or 1.0)
+        pins = {k: q[k] + share * move * posture.m.column_scales[k] for k, move in moves.items()}
+        posture.place(q)
+        posture.find_rank(True, DOUBTFUL_PIVOT)
+        there, closed = posture.close(posture.moved(q, size * posture.random_motion(self._random)), pins)
+        return there, closed and np.abs(posture.difference(there, q)).max() < _JUMPED * size
+
+    @cached_property
+    def _first_move_time(self) -> float | None:
+        return self._posture.time_to_move(_FIRST_MOVE)
+
     def _ordinary_posture(self, start: np.ndarray) -> np.ndarray:
+        """One nearby at which the rank is clear. Any single nudge may land on a singular position."""
         posture = self._posture
         posture.place(start)
-        rigid = posture.find_rank(False, DOUBTFUL_PIVOT) == posture.topology.link_count - 1
-        best, best_quality = start, (False, -1, -1, 0.0)
-        for attempt in range((_MOST_NUDGES if posture.is_small else 3) if posture.topology.rows else 0):
-            q, closed = self._nudged(start, _NUDGE)
+        start_rank = posture.find_rank(False, DOUBTFUL_PIVOT)
+        rigid, drives = start_rank == posture.topology.link_count - 1, posture.topology.drive_count
+        best, best_quality = start, _Quality(False, False, -1, -1, 0.0)
+        for attempt in range((_MOST_NUDGES if posture.is_small else 4) if posture.topology.rows else 0):
+            size = _NUDGE * _NUDGE_SHARES[attempt % len(_NUDGE_SHARES)]
+            by_drives = attempt % 2 and best_quality.driven < drives and self._first_move_time
+            q, closed = self._driven_on(start, size) if by_drives else self._nudged(start, size)
             # One that slid back may stop just short of the start, where the rank is too high.
-            far = bool(closed and np.abs(posture.difference(q, start)).max() > _SLID_BACK * _NUDGE)
-            ranks = (posture.find_rank(drives, DOUBTFUL_PIVOT) for drives in (False, True))
-            quality = (far, *ranks, posture.weakest_pivot())
+            far = bool(closed and np.abs(posture.difference(q, start)).max() > _SLID_BACK * size)
+            rank = posture.find_rank(False, DOUBTFUL_PIVOT)
+            clear = far and rank < posture.topology.link_count - 1 and posture.weakest_pivot() > _CLEAR
+            driven = posture.find_rank(True, DOUBTFUL_PIVOT) - rank
+            quality = _Quality(far, clear, driven, rank, posture.weakest_pivot())
             if closed and quality > best_quality:
-                best, best_quality = q, quality  # type: ignore[assignment]
-            if rigid or (far and quality[3] > _ORDINARY) or (attempt >= 2 and best_quality[0]):
+                best, best_quality = q, quality
+            settled = best_quality.clear and best_quality.rank >= start_rank and best_quality.driven == drives
+            if rigid or (settled and (best_quality.pivot > _ORDINARY or attempt >= 2)):
+                break
+            if attempt >= _USUAL_NUDGES and best_quality.far:
                 break
         return best
 
@@ -105,6 +147,23 @@ class Mobility:
             q, closed = posture.close(posture.moved(self.ordinary, _PROBE * way), {})
             moves.append(posture.difference(q, self.ordinary) / _PROBE * closed)
         return int((np.linalg.svd(moves, compute_uv=False) > _FOLLOWED).sum())
+
+    @cached_property
+    def misfit(self) -> float | None:
+        """How far it is from a linkage with more mobility, where rounded dimensions would explain that."""
+        system = self._posture.system
+        if not self._has_weak_joints or not may_be_rounded(system, self.ordinary):
+            return None
+        return rounding_misfit(system.fit.typed if system.fit else system, self.ordinary)
+
+    @cached_property
+    def _has_weak_joints(self) -> bool:
+        posture = self._posture
+        if not posture.topology.closures:
+            return False
+        posture.place(self.ordinary)
+        posture.find_rank(False, 0.0, exactly=True)
+        return posture.weakest_pivot() < _WEAK_JOINTS
 
     @cached_property
     def free_links(self) -> np.ndarray:
@@ -125,7 +184,7 @@ class Mobility:
     def drives_agree(self) -> bool:
         """Whether the joints let every drive make a first small move."""
         posture = self._posture
-        time = posture.time_to_move(_FIRST_MOVE)
+        time = self._first_move_time
         if time is None:
             return True
         pins, scale = posture.drive_pins(time), _FIRST_MOVE if self.singular_start else 0.0

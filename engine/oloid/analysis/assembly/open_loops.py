@@ -22,13 +22,22 @@ def open_closures(posture: Posture) -> list[int]:
     return sorted(opened, key=lambda index: -np.abs(parts[index]).max())
 
 
+def _direction_text(vector: np.ndarray) -> str:
+    """In world axes."""
+    unit = np.round(vector / np.linalg.norm(vector), 2) + 0.0
+    if np.count_nonzero(unit) == 1:
+        return "xyz"[int(np.argmax(np.abs(unit)))]
+    return f"({', '.join(f'{each:g}' for each in unit)})"
+
+
 def _gap_text(posture: Posture, index: int) -> str:
     closure = posture.topology.closures[index]
     errors = posture.d.errors[closure.row :][: closure.rows]
     length, angle = float(np.linalg.norm(errors[:3])), float(np.linalg.norm(errors[3:]))
     least = 1e-3 * max(length, angle * posture.m.size)
-    parts = [f"{length * 1e3:.4g} mm"] if length > least else []
-    parts += [f"{math.degrees(angle):.4g}°"] if angle * posture.m.size > least else []
+    along = f" along {_direction_text(errors[:3])}" if closure.rows > 1 and length else ""
+    parts = [f"{length * 1e3:.4g} mm{along}"] if length > least else []
+    parts += [f"{math.degrees(angle):.4g}° about {_direction_text(errors[3:])}"] if angle * posture.m.size > least else []
     joints = ", ".join(posture.topology.loop_joints(index)[:40])
     return f"the loop of joints {joints} stays open by a gap of {' and '.join(parts)}"
 

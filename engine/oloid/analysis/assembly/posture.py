@@ -19,6 +19,7 @@ from oloid.kernels.mechanics.projection import rounding_gap
 from oloid.kernels.mechanics.tree import displace
 
 DOUBTFUL_PIVOT = 1e-6  # closing at a singular position leaves errors of the root of rounding
+_ROUNDING_PIVOT = 1e-12
 _DENSE_LINKS = 130  # above this, sparse algebra is the quicker
 _MOST_ITERATIONS = 150
 
@@ -99,6 +100,9 @@ class Posture:
         matrix[rows, m.columns] = values
         return matrix
 
+    def dense_jacobian(self) -> np.ndarray:
+        return self.jacobian() if self.is_small else self.jacobian().toarray()
+
     def moved(self, q: np.ndarray, change: np.ndarray) -> np.ndarray:
         q = q.copy()
         displace(self.m, q, change * self.m.column_scales, 1.0)
@@ -169,10 +173,10 @@ class Posture:
                 break
         return q, self.is_closed(self.place(q, weights))
 
-    def find_rank(self, with_drives: bool, tolerance: float) -> int:
-        """Factorise at the last place."""
+    def find_rank(self, with_drives: bool, tolerance: float, exactly: bool = False) -> int:
+        """Factorise at the last place. With `exactly`, only rounding counts as zero, whatever gap is allowed."""
         m, topology = self.m, self.topology
-        m.rank_tolerance = max(tolerance, self.system.tables.rank_tolerance)
+        m.rank_tolerance = max(tolerance, _ROUNDING_PIVOT if exactly else self.system.tables.rank_tolerance)
         while True:
             self.place(self.d.q)
             if not with_drives:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from oloid.analysis.assembly.assembly import Assembly
 from oloid.analysis.assembly.mobility import Mobility
+from oloid.analysis.assembly.rounding import allowance_fix, misfit_text
 from oloid.analysis.motion.start import Start
 from oloid.analysis.system.system import System
 from oloid.analysis.wording import listed, position_text
@@ -15,6 +16,8 @@ from oloid.errors import NOWHERE, InputError, JamError, MotionError, OloidError
 from oloid.kernels.data import workspace as status_of
 from oloid.kernels.data.workspace import Workspace
 from oloid.model.expressions.evaluation import evaluate
+
+Failure = TypeVar("Failure", bound=OloidError)
 
 _JAM_CONDITIONING = 1e-3  # of the usual, where a step that collapses is put down to a lock-up
 _AN_INSTANT = 1e-6  # of the time so far
@@ -38,6 +41,13 @@ def _jam(system: System, q: np.ndarray, time: float, cause: str, fix: str) -> Ja
         where=where,
     )
     error.time, error.drive_positions = time, positions
+    return error
+
+
+def with_rounding_hint(error: Failure, system: System, misfit: float | None) -> Failure:
+    if misfit:
+        error.cause += f". It is within rounding of a mechanism that moves on: {misfit_text(misfit)}"
+        error.fix = allowance_fix(system, misfit)
     return error
 
 

@@ -9,6 +9,7 @@ from oloid.kernels.data.tables import Tables, state_size
 from oloid.kernels.integration import continuation, dop853, radau
 from oloid.kernels.integration.event_scan import EventScan, first_event
 from oloid.kernels.integration.integrator import CONTINUATION, EXPLICIT, IMPLICIT, Integrator
+from oloid.kernels.integration.run_log import FRICTION_LOADS, RunLog
 from oloid.kernels.integration.segments import COEFFICIENTS
 from oloid.kernels.integration.step import StepState
 from oloid.kernels.integration.switching import choose_modes
@@ -23,19 +24,32 @@ _TRIAL_STEPS = 40
 _LEAST_COST, _STATES_PER_COST = 2, 15
 _STILL_GROWING = 1.5  # times the last step: the trial has not reached its pace yet
 _NO_REVIEW = 1 << 40
+_LISTED_INSTANTS = 1000  # the rest are only counted
 
 
 # Copying a struct is quicker than laying it out, and a study makes thousands of the same size.
 @cache
-def _blank_states(size: int, links: int, switches: int) -> tuple[StepState, SingularWatch, EventScan]:
+def _blank_states(size: int, links: int, switches: int, laws: int) -> tuple[StepState, SingularWatch, EventScan]:
     margins = ("margins", "slopes", "start_margins", "start_slopes", "offsets")
     return (
         StepState.reserved(
             **dict.fromkeys(("start", "slope", "finish", "scales"), size), coefficients=COEFFICIENTS * size
         ),
         SingularWatch.reserved(start_pivots=links, start_rows=links),
-        EventScan.reserved(**dict.fromkeys(margins, switches), trusted_state=size + links if switches else 0),
+        EventScan.reserved(
+            **dict.fromkeys(margins, switches), trusted_state=size + links if switches else 0, law_speeds=laws
+        ),
     )
+
+
+@cache
+def _blank_log(laws: int, restraints: int) -> RunLog:
+    sources = laws + restraints
+    log = RunLog.reserved(
+        instants=_LISTED_INSTANTS, counts=sources, largest=sources, friction_loads=FRICTION_LOADS * restraints
+    )
+    log.room = _LISTED_INSTANTS
+    return log
 
 
 @cache
@@ -69,12 +83,14 @@ def _new_radau(size: int) -> radau.Radau:
 
 def new_integrator(m: Tables) -> Integrator:
     """With no method yet."""
-    blank_state, blank_watch, blank_scan = _blank_states(state_size(m), m.link_count, m.switch_count)
+    blank_state, blank_watch, blank_scan = _blank_states(state_size(m), m.link_count, m.switch_count, m.law_count)
     state = blank_state.copy()
     state.watch = blank_watch.copy()
+    scan = blank_scan.copy()
     if m.switch_count:
         link(first_event, choose_modes)
-    return Integrator(state=state, scan=blank_scan.copy())
+        scan.log = _blank_log(m.law_count, m.forces.restraint_count).copy()
+    return Integrator(state=state, scan=scan)
 
 
 class MethodChoice:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Callable, Iterator
 from itertools import chain
@@ -17,6 +18,7 @@ from oloid.kernels.data.tables import sample_size, state_size
 from oloid.kernels.data.workspace import INACCURATE, OK
 from oloid.kernels.integration.integrator import CONTINUATION, IMPLICIT
 from oloid.kernels.integration.restart import begin
+from oloid.kernels.integration.run_log import RunLog
 from oloid.kernels.integration.segments import (
     COEFFICIENTS,
     Samples,
@@ -27,6 +29,7 @@ from oloid.kernels.integration.segments import (
 )
 from oloid.kernels.integration.time_loop import FINISHED, PAUSED, advance
 from oloid.kernels.runtime.structs import dtype_of
+from oloid.kernels.singular.watch import SingularWatch
 
 Progress = Callable[[float], None]
 
@@ -43,6 +46,7 @@ _CLOCK_TICK = 1e-9  # seconds: a slice may seem to take no time
 _KEPT_CHUNKS = 8  # a longer run is integrated again when it is needed between its rows
 _HOPELESS_STEPS = 3e8  # still to go, at the present pace
 _STEPS_BETWEEN_CHECKS = 30_000
+_SLOW_IMPLICIT_STATES = 150
 _EVERY_STEP = Samples()
 
 
@@ -82,6 +86,22 @@ class _Pass:
             modes=np.empty(room * self.m.switch_count, np.int64),
         )
 
+    def _advance(self, chunk: Segments, samples: Samples, budget: int) -> int:
+        """One implicit step of a large model can take seconds. It runs apart, so that Ctrl-C is heard."""
+        if self.run.method != IMPLICIT or self.size < _SLOW_IMPLICIT_STATES:
+            return advance(self.m, self.d, self.run, chunk, samples, budget)
+        from concurrent.futures import ThreadPoolExecutor, wait
+
+        with ThreadPoolExecutor(1) as apart:
+            try:
+                call = apart.submit(advance, self.m, self.d, self.run, chunk, samples, 1)
+                while not call.done():
+                    wait([call], _SLICE_SECONDS)
+            except BaseException:
+                self.s.interrupted = True
+                raise
+        return call.result()
+
     def chunks(self, samples: Samples, progress: Progress | None) -> Iterator[Segments]:
         """The caller fills `samples` from each chunk before asking for the next."""
         s, status = self.s, PAUSED
@@ -91,7 +111,7 @@ class _Pass:
             while status == PAUSED and chunk.count < chunk.room:
                 allowed, began = min(budget, self._methods.review()), time.perf_counter()
                 before, was_implicit = s.steps, self.run.method == IMPLICIT
-                status = advance(self.m, self.d, self.run, chunk, samples, allowed)
+                status = self._advance(chunk, samples, allowed)
                 self.implicit_steps += (s.steps - before) * was_implicit
                 spent = time.perf_counter() - began
                 budget = max(
@@ -116,12 +136,17 @@ class _Pass:
 class Motion:
     """A run: where it ended, its counters, and its segments for as often as they are asked for."""
 
+    watch: SingularWatch | None = None
+    log: RunLog | None = None
+    top_speed = 0.0  # in radians or sizes
+
     def __init__(self, start: Start, duration: float, tolerance: float, method: str) -> None:
         self.start, self.duration, self.tolerance, self.method = start, duration, tolerance, method
         self.accuracy = max(_BEST_ACCURACY, _INTERPOLATION_LOSS * tolerance if start.m.dof_count else 0.0)
         self.failure: MotionError | None = None
         self._kept: list[Segments] | None = None
         self._too_long = False
+        self.lock = threading.RLock()  # for all that is worked out later and remembered
         self._bookmark: tuple[Iterator[Segments], Segments] | None = None
 
     def run(self, samples: Samples, progress: Progress | None) -> None:
@@ -129,13 +154,15 @@ class Motion:
         m, d = self.start.m, run.d
         store_sample(m, d, samples)
         self._first_row = samples.states[0], samples.modes[0]
-        keeping = not m.dof_count or bool(self.start.model.measures)
+        keeping = not m.dof_count or bool(self.start.model.measures or self.start.model.couplings)
         kept: list[Segments] | None = [] if keeping else None
         for chunk in run.chunks(_EVERY_STEP if keeping else samples, progress):
             sample_segments(m, chunk, samples)
             kept = [*kept, chunk] if kept is not None and len(kept) < _KEPT_CHUNKS else None
         self._kept, self.end = kept, min(run.s.time, self.duration)
         self._too_long = keeping and kept is None
+        self.top_speed = d.top_speed
+        self.watch, self.log = run.s.watch, run.run.scan.log if m.switch_count else None
         if run.status != FINISHED:
             self.failure = run_failure(self.start, d, run.status, self.end)
 
@@ -154,10 +181,11 @@ class Motion:
         samples.filled = int(np.searchsorted(times, 0.0, "right"))
         samples.states[: samples.filled], samples.modes[: samples.filled] = self._first_row
         if samples.filled < samples.count:
-            for chunk in self._chunks_from(times[samples.filled]) if self._too_long else self.chunks():
-                sample_segments(self.start.m, chunk, samples)
-                if samples.filled == samples.count and self._too_long:
-                    break
+            with self.lock:
+                for chunk in self._chunks_from(times[samples.filled]) if self._too_long else self.chunks():
+                    sample_segments(self.start.m, chunk, samples)
+                    if samples.filled == samples.count and self._too_long:
+                        break
         return samples
 
     def _chunks_from(self, time: float) -> Iterator[Segments]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from functools import cached_property
 
 import numpy as np
@@ -21,12 +22,14 @@ from oloid.kernels.mechanics.response import factor_mass
 from oloid.kernels.runtime.decorators import link
 
 _SPARE_DOFS = 4  # a singular position has more than an ordinary one
+_FILLING = threading.RLock()  # a second thread must not replace masses that the first is using
 
 
 class Start:
     m: Tables
     d: Workspace  # holds the state and a pivot order; runs work on copies
     singular = False
+    borrows_mobility = False  # from the nominal design
 
     def __init__(self, system: System, mobility: Mobility) -> None:
         self.system, self.model, self.mobility = system, system.model, mobility
@@ -39,20 +42,26 @@ class Start:
         return Assembly(self.system, self.d.q.copy(), {})
 
     @cached_property
+    def rounding(self) -> float | None:
+        """How far it is from a linkage with more mobility, where rounded dimensions would explain that."""
+        return None if self.borrows_mobility else self.mobility.misfit
+
+    @cached_property
     def stand_ins(self) -> dict[str, np.ndarray]:
         return stand_in_inertias(self.assembly)
 
     def require_masses(self) -> None:
         """They may have to come from shapes, which a study of motion alone need not wait for."""
-        if "has_masses" not in vars(self):
-            fill_masses(self.model, self.system.topology, self.m, self.stand_ins)
-            self.has_masses = True
+        with _FILLING:
+            if "has_masses" not in vars(self):
+                fill_masses(self.model, self.system.topology, self.m, self.stand_ins)
+                self.has_masses = True
 
     def add_forces(self) -> None:
         if self.model.forces:
             self.m.forces = self.system.programs.forces.tables(self.model, self.m, self.assembly.point)
             link(*kernels_for(self.m.forces))
-        if self.m.dof_count or self.m.forces.restraint_count:
+        if self.m.dof_count or self.m.switch_count:  # an event may be an impact
             self.require_masses()
 
     def place(self, q: np.ndarray, time: float = 0.0) -> int:

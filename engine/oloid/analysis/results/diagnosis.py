@@ -10,10 +10,12 @@ import numpy as np
 from oloid.analysis.assembly.assembly import Assembly, assemble
 from oloid.analysis.assembly.idle_spins import idle_spins
 from oloid.analysis.assembly.mobility import mobility_of
+from oloid.analysis.assembly.rounding import allowance_fix, misfit_text
 from oloid.analysis.motion.failures import conflict_text
 from oloid.analysis.wording import counted, listed
 from oloid.model.model import Model
 
+_PARALLEL = 1e-9
 _COMPONENTS = ("fx", "fy", "fz", "tx", "ty", "tz")
 
 
@@ -72,6 +74,11 @@ class Diagnosis:
             return []
         return [conflict_text(self.assembly._system, self._found)]
 
+    @property
+    def misfit(self) -> float | None:
+        """How far the joints are from those of a more mobile linkage, where rounding would explain that."""
+        return self._found.misfit
+
     def as_dict(self) -> dict[str, Any]:
         model, poses = self.assembly.model, self.assembly.poses
         names = (
@@ -93,6 +100,8 @@ class Diagnosis:
             "drives": list(model.drives),
             "loops": [self._topology.loop_joints(index) for index in range(len(self._topology.closures))],
             "gap": self.assembly.gap,
+            "misfit": self.misfit,
+            "rounding": self._rounding_text(),
             "positions": self.assembly.positions,
             "bodies": {
                 name: model.mass_properties[name]._asdict() | poses[name]._asdict() for name in model.bodies
@@ -110,6 +119,7 @@ class Diagnosis:
             ),
             ("Somov–Malyshev count", str(self.count)),
             ("Mobility", str(self.mobility)),
+            ("Rounding", self._rounding_text()),
             ("Redundant equations", str(self.redundant) + _after(", shared by ", self.redundant_joints)),
             ("Indeterminate", self._indeterminate_text()),
             ("Drives", listed(model.drives) or "none"),
@@ -123,7 +133,29 @@ class Diagnosis:
         ]
         return "\n".join([model.name, *(f"  {label:<21} {text}" for label, text in rows if text)])
 
+    def _rounding_text(self) -> str:
+        if not self.misfit:
+            return ""
+        fix = allowance_fix(self.assembly._system, self.misfit)
+        return f"it is within rounding of a mechanism that moves more freely: {misfit_text(self.misfit)}; {fix}"
+
+    @cached_property
+    def planar_normal(self) -> str:
+        """The world axis, if any, such that only loads out of the plane across it are indeterminate."""
+        components = {name.rpartition(".")[2] for name in self.indeterminate}
+        for axis in "zyx":
+            if components and components <= {f"f{axis}", *(f"t{other}" for other in "xyz" if other != axis)}:
+                hinges = [j for j in self.assembly.model.joints.values() if j.name in self.redundant_joints]
+                turned = (np.dot(self.assembly.poses[j.bodies[0]].rotation, j.axis[0]) for j in hinges if j.type == "revolute")
+                return axis if all(abs(each["xyz".index(axis)]) > 1 - _PARALLEL for each in turned) else ""
+        return ""
+
     def _indeterminate_text(self) -> str:
+        if self.planar_normal:
+            return f"only loads out of its plane, as in any planar linkage: {self._components_text()}"
+        return self._components_text()
+
+    def _components_text(self) -> str:
         owners: dict[str, list[str]] = {}
         for name in self.indeterminate:
             owner, _, component = name.rpartition(".")

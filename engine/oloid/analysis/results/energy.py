@@ -6,6 +6,7 @@ import numpy as np
 
 from oloid.analysis.motion.motion import Motion
 from oloid.analysis.results.observer import Observer
+from oloid.analysis.results.surveys import Surveyor
 from oloid.analysis.system.readings import Reading
 from oloid.kernels.expressions import probes
 from oloid.kernels.integration.segments import Samples
@@ -20,7 +21,7 @@ def energy_balance(motion: Motion, samples: Samples) -> dict[str, np.ndarray]:
     times, model = samples.times[: samples.filled], motion.start.model
     work = np.zeros((len(times), 3))
     if model.drives or model.forces:
-        work = Observer(motion, _POWERS).integrals(times)
+        work = Surveyor(motion, _POWERS).integrals(times).running
     if motion.counters()["events"]:
         _add_impulses(motion, times, work)
     energies = Observer(motion, _ENERGIES)
@@ -35,7 +36,7 @@ def _add_impulses(motion: Motion, times: np.ndarray, work: np.ndarray) -> None:
     """At an impact or a jump in a law's speed, the kinetic energy that drives do not supply is lost."""
     kinetic, jumps, previous = Observer(motion, _ENERGIES[:1]), np.zeros((len(times) + 1, 3)), None
     for chunk in motion.chunks():
-        for index, (start, _, _, after_event, supplied) in enumerate(chunk.spans[: chunk.count].tolist()):
+        for index, (start, _, _, after_event, supplied, *_) in enumerate(chunk.spans[: chunk.count].tolist()):
             if after_event and previous:
                 jump = (kinetic.in_segment(chunk, index, start) - kinetic.in_segment(*previous, start))[0]
                 supplied = supplied if motion.start.m.dof_count else jump

@@ -1,29 +1,24 @@
-"""Reductions over a whole run. They work on the motion itself, so the number of rows does not matter."""
+"""Measures: expressions of reductions over a whole run, and of other measures."""
 
 from __future__ import annotations
 
-import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from oloid.analysis.motion.motion import Motion
 from oloid.analysis.results.energy import ACCUMULATED
-from oloid.analysis.results.observer import Observer
+from oloid.analysis.results.reductions import INTEGRALS, Reduced, Reductions
 from oloid.errors import InputError
 from oloid.model.expressions.evaluation import evaluate
 from oloid.model.expressions.parsing import is_reduction, names_in
 from oloid.model.expressions.syntax import Call, Expression, Lookup, Name, Number
 
-_SIGNS = {"max": (1.0,), "argmax": (1.0,), "min": (-1.0,), "argmin": (-1.0,), "range": (1.0, -1.0)}
-_INTEGRALS = ("integral", "mean", "rms")
+INSTANTS = ("initial", "final", "at")
 _ACCUMULATED = frozenset(ACCUMULATED)
 _REMEMBERED_PLANS = 1000
-_GRID_INTERVALS = 4096  # for accumulated energies, which are known only at samples
-
-RowsAt = Callable[[Expression, np.ndarray], np.ndarray]
 
 
 class _Plan(NamedTuple):
@@ -74,27 +69,42 @@ def _filled(node: Expression, numbers: dict[str, float]) -> Expression:
 class Reducer:
     """Replaces reductions and measures by their values. Those that do not wait for others share one pass."""
 
-    def __init__(self, motion: Motion, rows_at: RowsAt) -> None:
-        self._motion, self._rows_at = motion, rows_at
+    def __init__(self, motion: Motion, reductions: Reductions) -> None:
+        self._motion, self.reductions = motion, reductions
         self._measures = motion.start.model.measures
-        self._values: dict[Call, float] = {}
-        self._measured: dict[str, float] = {}
+        self._values: dict[Call, Reduced] = {}
+        self._measured: dict[str, Reduced] = {}
+        self._faults: list[str] = []  # of the reductions that the present substitution has met
 
     def resolve(self, expressions: Sequence[Expression]) -> list[Expression]:
-        while True:
-            self._wanted: dict[Call, None] = {}
-            resolved = [self._substitute(expression) for expression in expressions]
-            if not self._wanted:
-                return resolved  # type: ignore[return-value]
-            self._reduce()
+        with self._motion.lock:
+            while True:
+                self._wanted: dict[Call, None] = {}
+                self._faults = []
+                resolved = [self._substitute(expression) for expression in expressions]
+                if not self._wanted:
+                    return resolved  # type: ignore[return-value]
+                self._reduce(list(self._wanted))
+
+    def fault_in(self, expression: Expression) -> str:
+        """Why it has no value, where a reduction tells."""
+        with self._motion.lock:
+            self.resolve([expression])
+            return next(iter(self._faults), "")
+
+    def _take(self, reduced: Reduced) -> float:
+        if reduced.fault:
+            self._faults.append(reduced.fault)
+        return reduced.value
 
     def _measure(self, name: str) -> float | None:
         if name not in self._measured:
+            earlier = len(self._faults)
             value = self._substitute(self._measures[name].value)
             if value is None:
                 return None
-            self._measured[name] = value_of(value)
-        return self._measured[name]
+            self._measured[name] = Reduced(value_of(value), *self._faults[earlier : earlier + 1])
+        return self._take(self._measured[name])
 
     def _reduction(self, node: Call) -> float | None:
         arguments = tuple(map(self._substitute, node.arguments))
@@ -102,10 +112,10 @@ class Reducer:
             return None
         if any(map(operator.is_not, arguments, node.arguments)):
             node = Call(node.function, arguments)  # type: ignore[arg-type]
-        value = self._values.get(node) if self._values else None
-        if value is None:
+        reduced = self._values.get(node) if self._values else None
+        if reduced is None:
             self._wanted[node] = None
-        return value
+        return None if reduced is None else self._take(reduced)
 
     def _substitute(self, expression: Expression) -> Expression | None:
         """None while it waits for a reduction, which is then among the wanted."""
@@ -122,22 +132,21 @@ class Reducer:
             return None
         return _filled(template, numbers) if numbers else expression
 
-    def _reduce(self) -> None:
+    def _reduce(self, wanted: list[Call]) -> None:
         extremes: list[Call] = []
         integrals: list[Call] = []
-        for node in self._wanted:
-            if node.function in ("initial", "final", "at"):
-                self._values[node] = float(
-                    self._rows_at(node.arguments[0], np.array([self._time_of(node)]))[0]
-                )
+        for node in wanted:
+            if node.function in INSTANTS:
+                row = self.reductions.rows_at(node.arguments[0], np.array([self._time_of(node)]))
+                self._values[node] = Reduced(float(row[0]))
             elif not self._motion.end or not _ACCUMULATED.isdisjoint(_plan(node.arguments[0]).names):
-                self._values[node] = self._on_grid(node)
+                self._values[node] = self.reductions.of_accumulated(node)
             else:
-                (integrals if node.function in _INTEGRALS else extremes).append(node)
+                (integrals if node.function in INTEGRALS else extremes).append(node)
         if extremes:
-            self._find_extremes(extremes)
+            self._values.update(zip(extremes, self.reductions.extremes(extremes), strict=True))
         if integrals:
-            self._integrate(integrals)
+            self._values.update(zip(integrals, self.reductions.integrals(integrals), strict=True))
 
     def _time_of(self, node: Call) -> float:
         end = self._motion.end
@@ -150,46 +159,6 @@ class Reducer:
                 fix="lengthen `duration`",
             )
         return min(max(time, 0.0), end)
-
-    def _find_extremes(self, nodes: list[Call]) -> None:
-        arguments: dict[Expression, int] = {}
-        goals: dict[tuple[int, float], int] = {}
-        own_goals = []
-        for node in nodes:
-            program = arguments.setdefault(node.arguments[0], len(arguments))
-            own_goals.append(
-                [goals.setdefault((program, sign), len(goals)) for sign in _SIGNS[node.function]]
-            )
-        best, times = Observer(self._motion, arguments).extremes(*zip(*goals, strict=True))
-        for node, own in zip(nodes, own_goals, strict=True):
-            if node.function.startswith("arg"):
-                self._values[node] = math.nan if math.isnan(best[own[0]]) else times[own[0]]
-            else:
-                self._values[node] = (
-                    sum(best[goal] for goal in own) * (-1.0 if node.function == "min" else 1.0) + 0.0
-                )
-
-    def _integrate(self, nodes: list[Call]) -> None:
-        integrands = [
-            Call("*", node.arguments * 2) if node.function == "rms" else node.arguments[0] for node in nodes
-        ]
-        end = self._motion.end
-        for node, total in zip(
-            nodes, Observer(self._motion, integrands).integrals(np.array([end]))[0].tolist(), strict=True
-        ):
-            mean = total / end
-            self._values[node] = (
-                total if node.function == "integral" else mean if node.function == "mean" else mean**0.5
-            )
-
-    def _on_grid(self, node: Call) -> float:
-        times = np.linspace(0.0, self._motion.end, _GRID_INTERVALS + 1)
-        values = self._rows_at(node.arguments[0], times)
-        if node.function in _INTEGRALS:
-            mean = np.trapezoid(values**2 if node.function == "rms" else values) / _GRID_INTERVALS
-            return float({"integral": mean * times[-1], "mean": mean, "rms": abs(mean) ** 0.5}[node.function])
-        found = getattr(np, "ptp" if node.function == "range" else node.function)(values)
-        return float(times[found] if node.function.startswith("arg") else found)
 
 
 def value_of(expression: Expression) -> float:

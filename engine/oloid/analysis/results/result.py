@@ -12,15 +12,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oloid.analysis.motion.motion import Motion, Progress
+from oloid.analysis.notes.note import Note
 from oloid.analysis.results.diagnosis import Diagnosis
 from oloid.analysis.results.energy import ACCUMULATED, energy_balance
 from oloid.analysis.results.measures import Reducer, value_of
+from oloid.analysis.results.notebook import Notebook
 from oloid.analysis.results.observer import Observer
+from oloid.analysis.results.reductions import Reductions
 from oloid.analysis.results.result_files import summarise, write_files
 from oloid.errors import InputError, Location, OloidWarning
+from oloid.formats.writing import json_ready
 from oloid.kernels.integration.segments import Samples
 from oloid.model.expressions.evaluation import evaluate
-from oloid.model.expressions.parsing import names_in
+from oloid.model.expressions.parsing import names_in, to_text
 from oloid.model.expressions.syntax import Expression, Name
 from oloid.model.mechanism.outputs import Output
 from oloid.model.spelling import did_you_mean
@@ -44,7 +48,7 @@ class Result:
         self.status = motion.failure.status if motion.failure else "ok"
         self._motion, self._samples = motion, samples
         self._columns: dict[str, np.ndarray] = {}
-        self._posed = self._warned = False
+        self._posed = self._warned = self._quiet = False
 
     def __repr__(self) -> str:
         return f"<Result of {self.model.name!r}: {self.status}, {self._samples.filled} rows>"
@@ -90,18 +94,23 @@ class Result:
 
     @cached_property
     def measures(self) -> dict[str, float]:
-        """The model's measures. Those that a run which stopped early cannot give are NaN."""
+        """The model's measures. One that has no value is NaN, and a note says why."""
         measures = self.model.measures
+        names: list[Expression] = [Name(name) for name in measures]
         try:
-            values = [value_of(each) for each in self._reducer.resolve([Name(name) for name in measures])]
+            values = [value_of(each) for each in self._reducer.resolve(names)]
         except InputError:
             values = [self._measure_or_nan(name) for name in measures]
-        for measure, value in zip(measures.values(), values, strict=True):
-            if not math.isfinite(value) and self.status == "ok":
-                warnings.warn(
-                    f"{measure.where}: measure '{measure.name}' is {value}", OloidWarning, stacklevel=3
-                )
+        self._notebook.warn_of_measures(names)
+        self._notebook.warn(self._missing_values(dict(zip(measures, values, strict=True))))
         return dict(zip(measures, values, strict=True))
+
+    @cached_property
+    def notes(self) -> list[Note]:
+        """What the numbers leave out, and what casts doubt on them."""
+        notebook = self._notebook
+        notebook.warn(notebook.on_loads)
+        return notebook.with_measures(notebook.on_motion) + notebook.on_loads + self._missing_values(self.measures)
 
     def unit(self, name: str) -> str:
         return self._output(name).unit
@@ -112,7 +121,13 @@ class Result:
 
     def measure(self, expression: str | Expression) -> float:
         """One number for the whole run, such as "max(abs(motor.effort))". It does not depend on the rows."""
-        return value_of(self._reducer.resolve([self._parsed(expression)])[0])
+        tree = self._parsed(expression)
+        value = value_of(self._reducer.resolve([tree])[0])
+        self._notebook.warn_of_measures([tree])
+        if math.isnan(value) and self.status == "ok" and self._reducer.fault_in(tree):
+            label = f"measure '{tree.name}'" if isinstance(tree, Name) else to_text(tree)
+            self._notebook.warn([self._notebook.on_missing_value(label, tree, value)])
+        return value
 
     def at(self, times: Any) -> Result:
         """The same run at other increasing times, as accurately as at its own."""
@@ -125,7 +140,7 @@ class Result:
         ):
             raise InputError(f"the times must increase, and lie within the run: from 0 to {end:g} s")
         result = Result(self._motion, self._motion.sample(np.clip(times, 0.0, end)))
-        result._reducer = self._reducer
+        result._reducer, result._notebook = self._reducer, self._notebook
         return result
 
     def columns(self, names: Sequence[str]) -> dict[str, np.ndarray]:
@@ -150,7 +165,7 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
-        return summarise(self)
+        return summarise(self) | {"notes": json_ready([note.as_dict() for note in self.notes])}
 
     def write(self, folder: str | Path, progress: Progress | None = None) -> None:
         """Write results.csv and summary.json, each replacing its file at once."""
@@ -173,10 +188,28 @@ class Result:
 
     @cached_property
     def _reducer(self) -> Reducer:
-        motion = self._motion
-        return Reducer(
-            motion, lambda expression, times: Result(motion, motion.sample(times))._rows(expression)
-        )
+        motion, samples, columns, own_times = self._motion, self._samples, self._columns, self.time
+
+        def rows_at(expression: Expression, times: np.ndarray) -> np.ndarray:
+            """On a twin that does not warn, and that leaves this result in no cycle of references."""
+            twin = Result(motion, samples if times is own_times else motion.sample(times))
+            twin._quiet = True
+            if times is own_times:
+                twin._columns = columns
+            return twin._rows(expression)
+
+        return Reducer(motion, Reductions(motion, rows_at, own_times))
+
+    @cached_property
+    def _notebook(self) -> Notebook:
+        return Notebook(self._motion, self._reducer)
+
+    def _missing_values(self, measures: dict[str, float]) -> list[Note]:
+        return [
+            self._notebook.on_missing_value(f"measure '{name}'", Name(name), value)
+            for name, value in measures.items()
+            if not math.isfinite(value) and self.status == "ok" and self._motion.end
+        ]
 
     def _output(self, name: str) -> Output:
         outputs: Any = self.model.outputs
@@ -223,6 +256,8 @@ class Result:
         for column in columns.values():
             column.flags.writeable = False
         self._columns.update(columns)
+        if missing and not self._quiet:
+            self._notebook.warn_of_rows(self.model.outputs[name] for name in missing)
 
     def _blocks(self) -> Iterator[np.ndarray]:
         """The whole table, some rows at a time."""
@@ -238,7 +273,7 @@ class Result:
             yield block
 
     def _warn_of_unknown(self, names: Sequence[str], table: np.ndarray, first_row: int) -> None:
-        if self._warned or self.status != "ok" or not np.isnan(table).any():
+        if self._warned or self._quiet or self.status != "ok" or not np.isnan(table).any():
             return
         unknown = np.isnan(table) & [self.model.outputs[name].kind != "analogue" for name in names]
         if unknown.any():

@@ -9,15 +9,22 @@ from typing import Any
 import numpy as np
 
 from oloid.analysis.assembly.assembly import Assembly
+from oloid.analysis.assembly.rounding import ROUNDING, rounding_misfit
+from oloid.analysis.motion.failures import with_rounding_hint
 from oloid.analysis.motion.motion import Motion, Progress, new_samples
-from oloid.analysis.motion.preparation import start_of
+from oloid.analysis.motion.near_misses import near_miss, refitted
+from oloid.analysis.motion.preparation import start_from, start_of
+from oloid.analysis.motion.start import Start
+from oloid.analysis.results.notebook import may_have_notes
 from oloid.analysis.results.result import Result
-from oloid.errors import InputError
+from oloid.errors import InputError, JamError
+from oloid.kernels.integration.segments import Samples
 from oloid.model import limits
 from oloid.model.model import Model
 
 _METHODS = ("auto", "explicit", "implicit")
 _TOLERANCES = 1e-14, 1e-1
+_MOST_REFITS = 12  # each makes one more change point exact
 _MOST_STORED_VALUES = 500_000_000
 
 
@@ -54,19 +61,43 @@ def simulate(
             fix="ask for fewer steps",
         )
 
-    start = start_of(model, like)
     times = np.arange(steps + 1.0)
     times *= duration
     times /= steps
     times[-1] = duration
-    samples = new_samples(start, times)
-    motion = Motion(start, duration, max(tolerance, _TOLERANCES[0]), method)
-    motion.run(samples, progress)
+
+    def run(start: Start) -> tuple[Motion, Samples]:
+        motion = Motion(start, duration, max(tolerance, _TOLERANCES[0]), method)
+        samples = new_samples(start, times)
+        motion.run(samples, progress)
+        return motion, samples
+
+    motion, samples = run(start_of(model, like))
+    if settings.allowed_gap:
+        if motion.start.borrows_mobility and (motion.failure or near_miss(motion, settings.allowed_gap)):
+            motion, samples = run(start_of(model, like, quickly=False))
+        for _ in range(_MOST_REFITS):
+            if (assembly := refitted(motion, like)) is None:
+                break
+            motion, samples = run(start_from(assembly))
+    if motion.failure and like is None:  # a study has too many failures to look into each
+        with_rounding_hint(motion.failure, motion.start.system, _misfit_behind(motion))
     result = Result(motion, samples)
+    if may_have_notes(motion):
+        result._notebook.warn_of_motion()
     if motion.failure:
         motion.failure.result = result
         raise motion.failure
     return result
+
+
+def _misfit_behind(motion: Motion) -> float | None:
+    start = motion.start
+    if start.rounding or not start.m.closure_count or not isinstance(motion.failure, JamError):
+        return start.rounding
+    if found := near_miss(motion, ROUNDING * start.m.size):
+        return found[1].misfit
+    return None if start.system.fit else rounding_misfit(start.system, start.assembly._q)
 
 
 def _duration(model: Model, given: Any) -> float:

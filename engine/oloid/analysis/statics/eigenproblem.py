@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oloid.analysis.statics.settling import principal_motions
+from oloid.analysis.statics.slope import principal_motions
 from oloid.analysis.statics.static_forces import Bounded
 
 

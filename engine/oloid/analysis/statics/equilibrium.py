@@ -18,6 +18,7 @@ from oloid.analysis.results.result import Result
 from oloid.analysis.statics.modes import Modes, modes_at, require_model, without_idle_turns
 from oloid.analysis.statics.settling import Rest, find_rest
 from oloid.errors import InputError, Location, OloidWarning
+from oloid.kernels.data.tables import NONE
 from oloid.kernels.integration.segments import Samples, Segments
 from oloid.model.model import Model
 
@@ -79,7 +80,8 @@ def _standing(rest: Rest) -> Start:
     m.dof_count, m.articulated = 0, False
     if len(forces):
         restraints = m.forces.restraints.copy()
-        restraints["is_stop"], restraints["constant"], restraints["load_factor"] = 0, np.abs(forces), 0.0
+        restraints["is_stop"], restraints["program"] = 0, NONE
+        start.d.friction_constants[:], start.d.friction_coefficients[:] = np.abs(forces), 0.0
         m.forces.restraints, m.forces.load_dependent = restraints, False
         start.d.modes[restraints["switch"]] = np.where(forces > 0, -1, 1)
     return start
@@ -106,4 +108,6 @@ def equilibrium(model: Model) -> Equilibrium:
                 OloidWarning,
                 stacklevel=2,
             )
-    return Equilibrium(_standing(rest), stability)
+    result = Equilibrium(_standing(rest), stability)
+    result._notebook.warn_of_motion()
+    return result

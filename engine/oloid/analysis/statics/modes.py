@@ -12,7 +12,8 @@ import numpy as np
 from oloid.analysis.assembly.assembly import Assembly
 from oloid.analysis.motion.failures import start_failure
 from oloid.analysis.statics.eigenproblem import Mode, find_modes
-from oloid.analysis.statics.settling import Rest, find_rest, principal_motions
+from oloid.analysis.statics.settling import Rest, find_rest
+from oloid.analysis.statics.slope import principal_motions
 from oloid.analysis.system.elements import fill_masses
 from oloid.analysis.wording import listed
 from oloid.errors import InputError, Location, OloidWarning
@@ -200,7 +201,7 @@ def modes(model: Model) -> Modes:
     dry = [
         f"'{f.name}'"
         for f in model.forces.values()
-        if isinstance(f, Friction) and (f.constant or f.coefficient)
+        if isinstance(f, Friction) and f.is_dry
     ]
     if dry:
         warnings.warn(

@@ -20,6 +20,7 @@ from oloid.kernels.expressions import programs
 from oloid.kernels.mechanics.balance import apply_forces, find_unbalance, subtract_momentum
 from oloid.kernels.mechanics.constraints import fill_jacobian, linearise
 from oloid.kernels.mechanics.elimination import refactor, solve_transposed, substitute_back
+from oloid.kernels.mechanics.stops_and_friction import apply_restraints
 from oloid.kernels.mechanics.tree import displace, move_links
 from oloid.model.mechanism.parts import JointLoad, Load
 
@@ -41,7 +42,7 @@ def _stopped_clock(m: Tables) -> Code:
 
 
 class Statics:
-    """Leaves out rigid stops and dry friction, whose forces the caller gives as `holding` efforts."""
+    """Leaves out rigid stops and friction that sticks, whose forces the caller gives as `holding` efforts."""
 
     def __init__(self, assembly: Assembly) -> None:
         self.start = start = prepared(assembly)
@@ -54,6 +55,9 @@ class Statics:
         self.holding = np.zeros(self.m.link_count)
         self.conservative = not any(isinstance(each, Load | JointLoad) for each in self.model.forces.values())
         self._multipliers = np.zeros(self.m.row_count)
+        self.sliding = np.zeros(self.m.forces.restraint_count, int)  # the way that each friction slips, or 0
+        self._held_still = self.m.copy()
+        self._held_still.dof_count = self._held_still.articulated = 0
 
     def place(self, q: np.ndarray) -> bool:
         """Choose the independent coordinates and the branches at a closed posture. False if singular."""
@@ -69,7 +73,7 @@ class Statics:
         self.motions[np.arange(len(self.free)), self.free] = self.scales[self.free]
         for motion in self.motions:
             substitute_back(d, motion)
-        self.forces = self._forces()
+        self.forces = self.all_forces()
         self.load = self._load()
         d.branching = programs.HOLD
         return True
@@ -83,10 +87,13 @@ class Statics:
         move_links(m, d)
         status = apply_forces(m, d)
         d.efforts[:] += self.holding
+        if status == OK and self.sliding.any():
+            d.modes[m.forces.restraints["switch"]] = self.sliding
+            status = apply_restraints(self._held_still, d)
         find_unbalance(m, d)
         return status
 
-    def _forces(self, strict: bool = True) -> np.ndarray:
+    def all_forces(self, strict: bool = True) -> np.ndarray:
         status = self.find_unbalance()
         if status != OK and not strict:
             return np.full(len(self.free), np.nan)
@@ -140,20 +147,20 @@ class Statics:
         displace(m, d.q, motion, step)
         fill_jacobian(m, d)
         refactor(m, d)
-        return self._forces(strict=False)
+        return self.all_forces(strict=False)
 
     def _forces_at_speed(self, motion: np.ndarray, speed: float) -> np.ndarray:
         self.d.v[:] = speed * motion
-        return self._forces(strict=False)
+        return self.all_forces(strict=False)
 
-    def _return(self) -> None:
+    def go_back(self) -> None:
         self.d.q[:], self.d.v[:] = self.q, 0.0
         linearise(self.m, self.d)
         refactor(self.m, self.d)
 
     def rough_stiffness(self) -> np.ndarray:
         columns = [_slope(self._forces_beside, motion, _ROUGH_STEP) for motion in self.motions]
-        self._return()
+        self.go_back()
         return np.nan_to_num(np.transpose(columns))
 
     def stiffness(self, ways: np.ndarray, rough: np.ndarray) -> Bounded:
@@ -172,7 +179,7 @@ class Statics:
 
     def _refined(self, forces: _Forces, ways: np.ndarray, noise: np.ndarray) -> Bounded:
         columns = [_extrapolated_slope(forces, motion, ways, noise) for motion in ways.T @ self.motions]
-        self._return()
+        self.go_back()
         slopes, errors = np.transpose(columns, (1, 2, 0))
         return slopes, errors
 

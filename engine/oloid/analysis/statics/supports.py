@@ -6,11 +6,13 @@ import numpy as np
 
 from oloid.analysis.statics.static_forces import Statics
 from oloid.kernels.data.tables import Restraint
+from oloid.kernels.mechanics.friction_limits import evaluate_friction, normal_load
 from oloid.kernels.mechanics.reactions import find_reactions
 from oloid.kernels.runtime.structs import dtype_of
 
 _TOUCH = 1e-9  # in radians or sizes
 _MOST_ROUNDS = 60
+_SETTLED = 1e-13  # a relative change that is rounding
 
 
 class Supports:
@@ -39,6 +41,18 @@ class Supports:
 
     def share(self, metric: np.ndarray, grip: np.ndarray | float = np.inf) -> np.ndarray:
         """Find the forces that leave the least acceleration, by Gauss's principle. Returns what is left."""
+        statics = self._statics
+        left = self._share_once(metric, grip)
+        # What holds one joint loads the others, and so changes the friction of those that slip.
+        for _ in range(_MOST_ROUNDS if statics.sliding.any() and self.forces.any() else 0):
+            change = statics.all_forces() - left
+            if np.abs(change).max() <= _SETTLED * statics.load.max():
+                break
+            statics.forces = statics.forces + change
+            left = self._share_once(metric, grip)
+        return left
+
+    def _share_once(self, metric: np.ndarray, grip: np.ndarray | float) -> np.ndarray:
         statics, rows = self._statics, self.rows()
         below, above = self.touching()
         grip = np.where(self.stuck, grip, 0.0)
@@ -62,29 +76,38 @@ class Supports:
         """At a balance with the `stuck` frictions locked: let go of those that are too weak, if any are."""
         if not self.stuck.any():
             return False
+        self.share(metric)  # with no limits: where both holding and slipping are solutions, it holds
         grip = self._grip()
         for _ in range(_MOST_ROUNDS):
             left = self.share(metric, grip)
             grip, before = self._grip(), grip
-            if np.allclose(grip, before, rtol=1e-13, atol=0.0):
+            if np.allclose(grip, before, rtol=_SETTLED, atol=0.0):
                 break
         noise = self._statics.force_noise(stiffness, np.eye(len(left)))
         if (np.abs(left) <= 1e3 * noise + 1e-10 * np.abs(self._statics.forces).max()).all():
             return False
-        speeding = np.abs(self.rows() @ np.linalg.solve(metric, left)) / self._statics.scales[self.links]
-        slipping = self.stuck & (speeding >= 1e-6 * speeding[self.stuck].max())
+        speeding = self.rows() @ np.linalg.solve(metric, left) / self._statics.scales[self.links]
+        slipping = self.stuck & (np.abs(speeding) >= 1e-6 * np.abs(speeding[self.stuck]).max())
         self.stuck &= ~slipping
+        self._statics.sliding[slipping] = np.sign(speeding[slipping])
         return True
 
+    def stick(self, which: np.ndarray) -> None:
+        self.stuck |= which
+        self._statics.sliding[which] = 0
+
     def _grip(self) -> np.ndarray:
-        m, d, restraints = self._statics.m, self._statics.d, self._restraints
-        if not m.forces.load_dependent:
-            return restraints["constant"]
+        """The static limits, under the present forces."""
+        m, d = self._statics.m, self._statics.d
         self._statics.find_unbalance()
+        d.modes[self._restraints["switch"]] = 0
+        evaluate_friction(m, d)
+        if not m.forces.load_dependent:
+            return d.friction_constants.copy()
         find_reactions(m, d)
-        slides = np.asarray(self._statics.topology.is_slide, int)[self.links]
-        across = np.cross(d.axes[self.links, slides], d.reactions[restraints["joint"], 1])
-        return restraints["constant"] + restraints["load_factor"] * np.linalg.norm(across, axis=1)
+        d.restraint_forces[:] = self.forces
+        loads = [normal_load(m, d, index) for index in range(len(self.forces))]
+        return d.friction_constants + d.friction_coefficients * loads
 
     def room(self, change: np.ndarray, held: np.ndarray) -> tuple[float, dict[int, float]]:
         """The share of a move that leads up to the first stop, and where that holds."""

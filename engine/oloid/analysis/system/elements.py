@@ -22,8 +22,10 @@ from oloid.kernels.data.tables import (
     Tables,
 )
 from oloid.kernels.expressions import probes
-from oloid.kernels.mechanics import forces, reactions, stops_and_friction
+from oloid.kernels.integration.run_log import log_friction_loads
+from oloid.kernels.mechanics import forces, friction_balance, friction_limits, reactions, stops_and_friction
 from oloid.kernels.runtime.structs import dtype_of
+from oloid.model.expressions.syntax import Number
 from oloid.model.mechanism.parts import (
     Bushing,
     Friction,
@@ -53,6 +55,7 @@ class ForceTables:
                 self._load_programs[force.name] = min(builder.add(part, force) for part in force.value)
             elif not isinstance(force, Spring | Bushing):
                 self._add_joint_element(force, element, builder)
+        self.load_dependent = any(restraint.has_coefficient for restraint in self.restraints)
 
     def _add_joint_element(
         self, force: JointLoad | JointSpring | Friction | Stop, element: int, builder: CodeBuilder
@@ -63,10 +66,9 @@ class ForceTables:
         def add_effort(value: Any, spring: tuple[float, float, float], passive: bool = True) -> None:
             self._efforts.append(EffortElement(link, builder.add(value, force), passive, *spring, element))
 
-        def add_restraint(is_stop: bool, *values: float) -> None:
+        def add_restraint(is_stop: bool, **values: Any) -> None:
             joint = self._topology.joint_index[force.coordinate.joint]
-            switch = builder.new_switch(force)
-            self.restraints.append(Restraint(is_stop, link, joint, switch, *values, element))  # type: ignore[call-arg,arg-type]
+            self.restraints.append(Restraint(is_stop, link, joint, builder.new_switch(force), element, **values))
 
         def spring_damper(stiffness: float, damping: float, rest: float) -> Any:
             return call("-", call("*", stiffness, call("-", rest, q)), call("*", damping, v))
@@ -79,11 +81,10 @@ class ForceTables:
         elif isinstance(force, Friction):
             if force.viscous:
                 add_effort(call("*", -force.viscous, v), _UNBOUNDED)
-            load_factor = force.coefficient * (1.0 if self._topology.is_slide[link] else force.radius)
-            if force.constant or load_factor:
-                add_restraint(False, force.constant, load_factor, 0.0, 0.0, 0.0)
+            if force.is_dry:
+                add_restraint(False, **_friction_law(force, builder))
         elif force.stiffness is None:
-            add_restraint(True, 0.0, 0.0, force.lower, force.upper, force.restitution)
+            add_restraint(True, lower=force.lower, upper=force.upper, restitution=force.restitution)
         else:
             value: Any = 0.0
             for limit, beyond, pushing in ((force.lower, "<", "max"), (force.upper, ">", "min")):
@@ -132,13 +133,30 @@ class ForceTables:
             efforts=self._efforts,
             restraint_count=len(self.restraints),
             restraints=self.restraints,
-            load_dependent=any(restraint.load_factor for restraint in self.restraints),
+            load_dependent=self.load_dependent,
         )
+
+
+def _friction_law(friction: Friction, builder: CodeBuilder) -> dict[str, Any]:
+    terms = friction.constant, friction.coefficient, friction.static_constant, friction.static_coefficient
+    # A brake whose expression falls below zero is released.
+    programs = [
+        builder.add(Number(term) if isinstance(term, float) else call("max", term, 0.0), friction)
+        for term in terms
+    ]
+    radii = ("radius", "thrust_radius", "tilt_radius", "twist_radius")
+    return {name: getattr(friction, name) for name in radii} | {
+        "program": programs[0],
+        "has_coefficient": bool(friction.static_coefficient),
+        "drops_when_sliding": friction.drops_when_sliding,
+        "flank_slope": math.tan(friction.thread_angle / 2),
+    }
 
 
 def kernels_for(tables: Forces) -> list[Any]:
     """The optional kernels that these forces reach."""
     restraint_kernels = (
+        friction_limits.evaluate_friction,
         stops_and_friction.apply_restraints,
         stops_and_friction.still_held,
         stops_and_friction.strike_stops,
@@ -150,7 +168,7 @@ def kernels_for(tables: Forces) -> list[Any]:
         (tables.load_count, [forces.apply_loads]),
         (tables.effort_count, [forces.apply_efforts]),
         (tables.restraint_count, restraint_kernels),
-        (tables.load_dependent, [reactions.find_reactions]),
+        (tables.load_dependent, [reactions.find_reactions, friction_balance.balance_limits, log_friction_loads]),
     )
     return [kernel for count, kernels in wanted if count for kernel in kernels]
 

@@ -78,7 +78,7 @@ class CodeBuilder:
         self._start, self._owner = len(self._instructions), owner
         self._slots: dict[tuple[Any, ...], int] = {}
         self._seen: dict[int, tuple[Any, int]] = {}  # holds each node, so that its id stays its own
-        self._placed: set[int] = set()  # the slots that depend on a position
+        self._placed: set[int] = set()  # the slots that depend on the state
         result = self._emit(expression)
         self.expressions.append(expression)
         self.programs.append(Program(self._start, len(self._instructions), result))
@@ -122,8 +122,7 @@ class CodeBuilder:
             slot = self._instruction(op.POSITION, reading.target)
         else:
             slot = self._instruction(op.PROBE, self._readings.setdefault(reading, len(self._readings)))
-        if reading.order == 0:
-            self._placed.add(slot)
+        self._placed.add(slot)
         return slot
 
     def _made_of(self, arguments: list[int], slot: int) -> int:
@@ -172,15 +171,16 @@ class CodeBuilder:
             probes=[(*reading[:5], ZERO) for reading in self._readings],
         )
         registers = max((program.end - program.start for program in self.programs), default=0)
-        timed = any(instruction.operation == op.TIME for instruction in self._instructions)
-        return Compiled(code, list(self._readings), registers, timed)
+        operations = {instruction.operation for instruction in self._instructions}
+        return Compiled(code, list(self._readings), registers, operations)
 
 
 class Compiled:
     """Programs that serve for any design of a model, once its points are filled in."""
 
-    def __init__(self, code: Code, readings: list[Reading], registers: int, timed: bool) -> None:
-        self._code, self.registers, self.depends_on_time = code, registers, timed
+    def __init__(self, code: Code, readings: list[Reading], registers: int, operations: set[int]) -> None:
+        self._code, self.registers, self.depends_on_time = code, registers, op.TIME in operations
+        self.has_branches = any(op.LESS <= operation <= op.LOOKUP for operation in operations)
         self.level = max((reading.level for reading in readings), default=POSITIONS)
         self.needs_masses = any(reading.needs_masses for reading in readings)
         self._pointed = [number for number, reading in enumerate(readings) if reading.spot]

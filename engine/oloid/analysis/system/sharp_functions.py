@@ -1,7 +1,7 @@
 """The functions that can change much faster than their arguments, and so make a brief, smooth pulse.
 
 Error control could step over such a pulse unseen. One in time is located before a run, by
-analysis/motion/pulse_times.py. One in a position is left to kernels/expressions/bump_monitors.py.
+analysis/motion/pulse_times.py. One in the state is left to kernels/expressions/bump_monitors.py.
 """
 
 from __future__ import annotations

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import copy
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,7 +26,7 @@ _PER_LINK = (
     *("frames", "offsets", "axes", "velocities", "biases", "accelerations", "twists", "wrenches"),
     *("efforts", "unbalance", "impulses", "velocities_before", "constraint_forces"),
     *("pivots", "inverse_pivots", "pivot_sizes", "column_pivots", "column_work", "column_marks", "pattern"),
-    *("row_sizes", "change", "free_links", "reduced_response", "given_accelerations"),
+    *("row_sizes", "change", "free_links", "reduced_response", "given_accelerations", "mean_efforts"),
 )
 
 
@@ -54,6 +55,8 @@ class Programs:
 
 class System:
     """`tables` has all that assembly needs. A run adds the rank, the forces and the masses to a copy."""
+
+    fit: Any = None  # what has moved its joints from where the model has them: see assembly/geometry_fit.py
 
     def __init__(self, model: Model, relative: System | None = None) -> None:
         """What a `relative`, another design of the same model, has in common is not worked out again."""
@@ -86,9 +89,20 @@ class System:
         self.size = typical_size(model)
         if not relative or self.size != relative.size:
             self._scale()
-        gap = model.simulation.allowed_gap or 0.0
+        m.misfit = 0.0
+        self._allow(model.simulation.allowed_gap or 0.0)
+
+    def _allow(self, gap: float) -> None:
+        m = self.tables
         m.allowed_gap = max(gap, _RELATIVE_GAP * self.size)
         m.rank_tolerance = max(_RANK_TOLERANCE, min(_ROWS_PER_GAP * gap / self.size, _LARGEST_REDUNDANT_ROW))
+
+    def allowing(self, gap: float) -> System:
+        """A copy, with tables of its own, whose redundant equations may miss by this."""
+        twin = copy.copy(self)
+        twin.tables = self.tables.copy()
+        twin._allow(gap)
+        return twin
 
     def _scale(self) -> None:
         topology, m = self.topology, self.tables
@@ -107,7 +121,7 @@ class System:
         memo = self.topology.memo
         registers = self.registers
         counts = self.tables.switch_count, self.tables.monitor_count, len(self.programs.forces.restraints)
-        key = "workspace", room, registers, counts, memo.get("factor_room")
+        key = "workspace", room, registers, counts, self.programs.forces.load_dependent, memo.get("factor_room")
         if key not in memo:
             memo[key] = self._reserve(room, registers)
         return memo[key].copy()
@@ -134,6 +148,10 @@ class System:
         lengths |= dict.fromkeys(("basis", "basis_twists"), room.width * links)
         lengths |= dict.fromkeys(("held", "restraint_forces", "restraint_limits"), restraints)
         lengths |= dict.fromkeys(("restraint_steps", "restraint_targets"), restraints)
+        lengths |= dict.fromkeys(("friction_constants", "friction_coefficients"), restraints)
+        if self.programs.forces.load_dependent:
+            lengths |= dict.fromkeys(("wanted_limits", "solved_limits", "limit_misses"), restraints)
+            lengths |= {"limit_steps": restraints, "limit_swaps": restraints, "limit_matrix": restraints**2}
         lengths |= dict.fromkeys(("restraint_efforts", "unrestrained"), links if restraints else 0)
         lengths |= dict.fromkeys(("centre_state", "mean_state"), m.position_count + 3 * links)
         if (rank := room.articulated_rank) is not None:

@@ -7,6 +7,7 @@ second body. See docs/theory.md.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from oloid.kernels.data.spatial_algebra import Frame, Mat, Vec
@@ -180,12 +181,19 @@ class Restraint(NamedTuple):
     link: int
     joint: int
     switch: int
-    constant: float
-    load_factor: float
-    lower: float
-    upper: float
-    restitution: float
     element: int
+    lower: float = -math.inf
+    upper: float = math.inf
+    restitution: float = 0.0
+    # Of a friction: see friction_limits.py.
+    program: int = NONE
+    has_coefficient: int = 0
+    drops_when_sliding: int = 0
+    radius: float = 0.0
+    thrust_radius: float = 0.0
+    tilt_radius: float = 0.0
+    twist_radius: float = 0.0
+    flank_slope: float = 0.0  # the tangent of half the thread's angle
 
 
 ELEMENT_VALUES = 6  # each force element reports up to this many numbers
@@ -240,6 +248,7 @@ class Tables(Struct):
     row_scales: Array[float]
     column_scales: Array[float]
     allowed_gap: float
+    misfit: float  # how far joints were moved from where the model has them, to make its loops fit
     rank_tolerance: float
     rank: int  # of the equations at an ordinary position
     dof_count: int  # the degrees of freedom that the drives leave

@@ -16,13 +16,14 @@ BAD_FORCE = 3  # a force is not finite: element
 NO_INERTIA = 4  # link
 SINGULAR = 5
 INACCURATE = 6  # the step is too long: coordinate
-FRICTION_LOCK = 7  # load-dependent friction does not settle: element
+FRICTION_LOCK = 7  # no friction limits agree with the loads that they cause: element
 AT_STOP = 8  # a drive pushes into a rigid stop: element
 CHATTER = 9  # switch
 LAW_JUMPS = 10  # law
 OUT_OF_ROOM = 11  # the factors have outgrown their arrays
 OVERSHOT = 12  # no failure: the step is to be taken again, up to an event or a bump
 NO_NEIGHBOURS = 13  # nor this: it is to be taken again, without interpolating near a singular position
+INTERRUPTED = 14  # another thread has asked for the call to end
 
 
 # Values of `d.conditioning`.
@@ -155,6 +156,14 @@ class Workspace(Struct):
     held: Array[int]
     restraint_forces: Array[float]
     restraint_limits: Array[float]
+    friction_constants: Array[float]  # the two terms of each limit, at rest or in motion as the mode is
+    friction_coefficients: Array[float]
+    wanted_limits: Array[float]  # what the reactions under the present limits call for
+    solved_limits: Array[float]  # for a smaller share of the coefficients
+    limit_misses: Array[float]
+    limit_steps: Array[complex]  # Newton's, in the limits
+    limit_matrix: Array[complex]
+    limit_swaps: Array[int]
     restraint_responses: Array[float]
     restraint_matrix: Array[float]
     restraint_steps: Array[float]  # Newton's, in the held ones' forces
@@ -177,6 +186,7 @@ class Workspace(Struct):
     # Near a singular position.
     centre_state: Array[float]  # kept while its neighbours are solved
     mean_state: Array[float]
+    mean_efforts: Array[float]
     given_accelerations: Array[float]
 
 

@@ -1,4 +1,4 @@
-"""Keeps a step from passing a narrow, smooth bump in a position, which its stages might all miss.
+"""Keeps a step from passing a narrow, smooth bump in a position or velocity, which its stages might all miss.
 
 A monitor follows the exponent or the divisor that could make such a bump, on a logarithmic scale. Far from
 the bump that still changes, by the same factor each time the distance halves. Whichever two stages the crest

@@ -126,5 +126,5 @@ def read_probe(m: Tables, d: Workspace, probes: Array[Probe], number: int) -> fl
     if kind == DRIVE_POWER:
         return _drive_power(m, d)
     if kind == GAP:
-        return largest_gap(m, d)
+        return largest_gap(m, d) + m.misfit
     return d.applied_power if kind == APPLIED_POWER else d.dissipation

@@ -66,7 +66,10 @@ def _predict(m: Tables, d: Workspace, s: StepState, h: float) -> float:
 def _feed_monitors(m: Tables, d: Workspace, s: StepState) -> None:
     """This method has no stages that would."""
     for point in range(_MONITORED_POINTS):
-        _predict(m, d, s, point / _MONITORED_POINTS * s.step)
+        elapsed = point / _MONITORED_POINTS * s.step
+        _predict(m, d, s, elapsed)
+        for k in range(m.link_count):
+            d.v[k] += elapsed * s.slope[m.position_count + k]
         linearise(m, d)
         move_links(m, d)
         apply_forces(m, d)

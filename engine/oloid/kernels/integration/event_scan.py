@@ -6,6 +6,7 @@ import math
 
 from oloid.kernels.data.tables import NONE, Tables
 from oloid.kernels.data.workspace import OK, Workspace, copy_values
+from oloid.kernels.integration.run_log import RunLog
 from oloid.kernels.integration.step import StepState, load_step
 from oloid.kernels.mechanics.constraints import linearise
 from oloid.kernels.mechanics.dynamics import accelerate
@@ -16,7 +17,7 @@ from oloid.kernels.runtime.structs import Array, Struct
 
 NO_EVENT = 2.0  # a θ beyond the step
 
-_FINEST_SCAN = 2e-5  # of the duration
+_FINEST_OF_RUN, _FINEST_OF_STEP = 2e-5, 1e-3  # the finest spacing is the less of these shares
 _AT_FINEST = 1.01  # times that: rounding must not make the finest spacing look coarser
 # A parabola dips under its chord by at most a quarter of what it misses a straight line by. The miss is
 # trusted up to these shares of the larger and of the smaller margin.
@@ -51,8 +52,15 @@ class EventScan(Struct):
     after_event: int  # this step starts at one
     impulse_work: float  # that the drives did in it
     trusted_state: Array[float]  # (q, v, a) at an event in a singular position
+    law_speeds: Array[float]  # what each law's speed jumps by
+    log: RunLog
     events: int
     hasty_events: int  # in a row, with next to no time between them
+
+
+@inline
+def _finest(s: StepState) -> float:
+    return min(_FINEST_OF_RUN * s.duration, _FINEST_OF_STEP * s.step if s.step else math.inf)
 
 
 @inline
@@ -70,7 +78,7 @@ def restart_scan(m: Tables, d: Workspace, s: StepState, scan: EventScan) -> None
         scan.offsets[switch] = -d.margins[switch] if d.margins[switch] < 0.0 else 0.0
         scan.margins[switch] = d.margins[switch] + scan.offsets[switch]
         scan.slopes[switch] = math.nan
-    scan.spacing = max(_AFTER_EVENT * scan.spacing, _FINEST_SCAN * s.duration)
+    scan.spacing = max(_AFTER_EVENT * scan.spacing, _finest(s))
 
 
 @kernel
@@ -145,7 +153,7 @@ def _adapt_scan(m: Tables, d: Workspace, s: StepState, scan: EventScan, spacing:
         if -math.inf < slope < 0.0:
             wanted = min(wanted, -_PAST_ZERO * margin / slope)
         scan.margins[switch] = margin
-    scan.spacing = min(max(wanted, _FINEST_SCAN * s.duration), scan.widest_spacing)
+    scan.spacing = min(max(wanted, _finest(s)), scan.widest_spacing)
 
 
 @optional_kernel
@@ -160,8 +168,8 @@ def first_event(m: Tables, d: Workspace, s: StepState, scan: EventScan) -> float
         if switch != NONE:
             return _locate(m, d, s, scan, theta, ahead, switch)
         bend = _bend(m, d, scan, spacing)
-        if bend > 1.0 and spacing > _AT_FINEST * _FINEST_SCAN * s.duration:  # a margin may have dipped unseen
-            scan.spacing = max(_AFTER_SHARP_BEND * spacing, _FINEST_SCAN * s.duration)
+        if bend > 1.0 and spacing > _AT_FINEST * _finest(s):  # a margin may have dipped unseen
+            scan.spacing = max(_AFTER_SHARP_BEND * spacing, _finest(s))
         else:
             _adapt_scan(m, d, s, scan, spacing, bend)
             theta = ahead

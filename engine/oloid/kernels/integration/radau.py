@@ -7,7 +7,7 @@ matrix split into three systems (Hairer and Wanner, Solving Ordinary Differentia
 from __future__ import annotations
 
 from oloid.kernels.data.tables import Tables, state_size
-from oloid.kernels.data.workspace import INACCURATE, OK, Workspace, clear, copy_values
+from oloid.kernels.data.workspace import INACCURATE, INTERRUPTED, OK, Workspace, clear, copy_values
 from oloid.kernels.integration.derivative import find_slope
 from oloid.kernels.integration.segments import COEFFICIENTS
 from oloid.kernels.integration.step import (
@@ -28,6 +28,7 @@ STALE = -1  # the age of a Jacobian that must be found again
 
 _NUDGE = 1e-8  # of an entry's scale: the root of rounding, where a difference errs least
 _LEAST_NUDGE = 1e-11  # of the entry itself, which may be large after many turns
+_COLUMNS_AT_ONCE = 16  # of a factorisation, between two looks at `interrupted`
 
 _MOST_ITERATIONS = 10
 _NEWTON_TOLERANCE = 0.05  # in tolerances: small beside the step's own error
@@ -88,7 +89,7 @@ def _difference_jacobian(m: Tables, d: Workspace, s: StepState, method: Radau) -
         d.q[j] += max(_NUDGE / (s.scales[j] * s.tolerance), _LEAST_NUDGE * abs(d.q[j]))
         nudge = d.q[j] - middle[j]
         if status == OK:
-            status = find_slope(m, d, s, method.nudged_slope)
+            status = INTERRUPTED if s.interrupted else find_slope(m, d, s, method.nudged_slope)
         for i in range(size):
             method.jacobian[i * size + j] = (method.nudged_slope[i] - method.middle_slope[i]) / nudge
     method.jacobian_age, method.factored_step = 0 if status == OK else STALE, 0.0
@@ -104,7 +105,10 @@ def _factor_systems(m: Tables, s: StepState, method: Radau) -> None:
             matrix[i] = complex(-method.jacobian[i], 0.0)
         for i in range(size):
             matrix[i * size + i] += method.eigenvalues[k] * (1.0 / s.step)
-        factor_complex(matrix, size, tail(method.swaps, k * size))
+        for first in range(0, size, _COLUMNS_AT_ONCE):
+            if s.interrupted:
+                return
+            factor_complex(matrix, size, tail(method.swaps, k * size), first, min(first + _COLUMNS_AT_ONCE, size))
     method.factored_step = s.step
 
 
@@ -245,6 +249,8 @@ def attempt_radau(m: Tables, d: Workspace, s: StepState, method: Radau) -> int:
             return status
     if method.factored_step != s.step:
         _factor_systems(m, s, method)
+    if s.interrupted:
+        return INTERRUPTED
     status, iterations = _solve_stages(m, d, s, method)
     if status != OK:
         s.next_step = s.step * (_AFTER_OLD_JACOBIAN if method.jacobian_age > 0 else _AFTER_NEW_JACOBIAN)

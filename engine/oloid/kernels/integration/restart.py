@@ -7,6 +7,7 @@ from oloid.kernels.data.workspace import ILL_CONDITIONED, IN_SINGULAR_POSITION, 
 from oloid.kernels.integration.derivative import store_slope
 from oloid.kernels.integration.event_scan import mark_margins
 from oloid.kernels.integration.integrator import Integrator
+from oloid.kernels.integration.run_log import log_friction_loads
 from oloid.kernels.integration.step import StepState
 from oloid.kernels.integration.step_size import first_step
 from oloid.kernels.integration.switching import choose_modes
@@ -36,6 +37,8 @@ def start_next_step(m: Tables, d: Workspace, run: Integrator) -> None:
     store_slope(m, d, run.state.slope)
     _mark_start(m, d, run.state)
     mark_margins(m, run.scan)
+    if m.forces.load_dependent:
+        log_friction_loads(m, d, run.scan.log)
 
 
 @inline

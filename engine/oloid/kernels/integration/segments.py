@@ -26,6 +26,8 @@ class Span(NamedTuple):
     end: float  # earlier than that after an event
     after_event: int
     impulse_work: float  # that the drives did in that event
+    conditioning: float  # at the start
+    crossing: float  # the time at which it passes a singular position, or NaN
 
 
 class Segments(Struct):

@@ -45,6 +45,7 @@ class StepState(Struct):
     failure: int  # why the last attempt failed, or OK
     equations_changed: int  # since the last attempt, so what a method has learnt of them is out of date
     is_stiff: int  # the method asks to be replaced by an implicit one
+    interrupted: int  # set by another thread, to abandon the run
 
     start: Array[float]  # (q, v)
     slope: Array[float]  # its derivative

@@ -17,14 +17,17 @@ from oloid.kernels.data.workspace import (
 from oloid.kernels.expressions.probes import largest_gap
 from oloid.kernels.expressions.programs import HOLD, UPDATE
 from oloid.kernels.integration.event_scan import EventScan, restart_scan
+from oloid.kernels.integration.run_log import log_instant
 from oloid.kernels.integration.step import EVENT_ACCURACY, StepState
 from oloid.kernels.mechanics.balance import subtract_momentum
-from oloid.kernels.mechanics.constraints import linearise
+from oloid.kernels.mechanics.constraints import linearise, row_times
 from oloid.kernels.mechanics.dynamics import accelerate, match_velocities_by_impulse
-from oloid.kernels.mechanics.elimination import factorise, refactor, solve
+from oloid.kernels.mechanics.elimination import factorise, refactor, solve, solve_transposed
+from oloid.kernels.mechanics.held_restraints import mobility
 from oloid.kernels.mechanics.projection import rounding_gap
 from oloid.kernels.mechanics.response import factor_mass
 from oloid.kernels.mechanics.stops_and_friction import release_restraints, strike_stops
+from oloid.kernels.mechanics.tree import largest_scaled
 from oloid.kernels.runtime.decorators import inline, kernel, optional_kernel
 from oloid.kernels.singular.neighbours import solve_change_point
 from oloid.kernels.singular.watch import AT_SINGULAR
@@ -32,6 +35,7 @@ from oloid.kernels.singular.watch import AT_SINGULAR
 _HASTY = 1e-9  # of the duration, since the step's start
 _MOST_HASTY_EVENTS = 200  # more in a row than bounces that die away would need
 _LEAST_JUMP = 1e-8  # in sizes or radians: less is what a table's or a formula's pieces miss each other by
+_LEAST_SPEED_JUMP = 1e-6  # of the greatest speed: the same, for their slopes
 _CLOSED = 1e-9  # in sizes: a state that is open by more cannot tell a jump from its own error
 
 
@@ -54,21 +58,48 @@ def _add_impulse_work(m: Tables, d: Workspace, scan: EventScan) -> None:
 
 
 @inline
+def _law_speed(m: Tables, d: Workspace, index: int) -> float:
+    """How much faster a law asks its coordinate to move than it does."""
+    return d.law_rates[index] - row_times(m, d, m.laws[index].row, d.v)
+
+
+@inline
+def _is_notable(m: Tables, d: Workspace, link: int, speed: float) -> bool:
+    fastest = max(d.top_speed, largest_scaled(m, d.v))
+    return abs(speed) > (_LEAST_SPEED_JUMP * fastest + d.rest_speed) * m.column_scales[link]
+
+
+@inline
+def _log_speed_jumps(m: Tables, d: Workspace, scan: EventScan) -> None:
+    """After `_add_impulse_work`, which leaves in d.impulses what the constraints must balance."""
+    clear(d.multipliers, m.row_count)
+    solve_transposed(d, d.impulses, d.multipliers)
+    for index in range(m.law_count):
+        row, speed = m.laws[index].row, scan.law_speeds[index]
+        if _is_notable(m, d, m.columns[m.rows[row].start], speed):
+            log_instant(scan.log, index, d.time, speed, 0.0 - d.multipliers[row])
+
+
+@inline
 def _follow_laws(m: Tables, d: Workspace, s: StepState, scan: EventScan) -> int:
     """Take the new branches of drives and couplings. A jump in their speed is an impulse on the rest."""
+    for index in range(m.law_count):
+        scan.law_speeds[index] = _law_speed(m, d, index)
     status = linearise(m, d)
     if status != OK:
         return status
     for index in range(m.law_count):
         row = m.laws[index].row
+        scan.law_speeds[index] = _law_speed(m, d, index) - scan.law_speeds[index]
         if abs(d.errors[row]) * m.row_scales[row] > _LEAST_JUMP + rounding_gap(m, d) / m.size + s.tolerance:
             d.culprit = index
             return LAW_JUMPS
     refactor(m, d)
     status = match_velocities_by_impulse(m, d)
-    if status == OK and m.dof_count:
+    if status == OK:
         clear(d.impulses, m.link_count)
         _add_impulse_work(m, d, scan)
+        _log_speed_jumps(m, d, scan)
     return status
 
 
@@ -80,8 +111,26 @@ def _strike(m: Tables, d: Workspace, scan: EventScan) -> int:
         status = strike_stops(m, d)
         clear(d.impulses, m.link_count)
         for index in range(m.forces.restraint_count):
-            d.impulses[m.forces.restraints[index].link] += d.restraint_forces[index]
+            link, impulse = m.forces.restraints[index].link, d.restraint_forces[index]
+            d.impulses[link] += impulse
+            speed = d.velocities_before[link]
+            if impulse != 0.0 and _is_notable(m, d, link, max(abs(speed), abs(d.v[link]))):
+                log_instant(scan.log, m.law_count + index, d.time, speed, impulse)
         _add_impulse_work(m, d, scan)
+    return status
+
+
+@inline
+def _release(m: Tables, d: Workspace, scan: EventScan) -> int:
+    """Friction falls as it breaks loose, which may set others loose in turn."""
+    status, held = OK, m.forces.restraint_count + 1
+    while status == OK and d.held_count < held:
+        held = d.held_count
+        for i in range(held):
+            restraint = m.forces.restraints[d.held[i]]
+            if restraint.drops_when_sliding and d.margins[restraint.switch] < 0.0 and mobility(m, d, i, i) == 0.0:
+                log_instant(scan.log, m.law_count + d.held[i], d.time, 0.0, d.restraint_limits[d.held[i]])
+        status = release_restraints(m, d) or accelerate(m, d)
     return status
 
 
@@ -97,9 +146,7 @@ def choose_modes(m: Tables, d: Workspace, s: StepState, scan: EventScan) -> int:
         status = accelerate(m, d)
     d.branching = HOLD
     if status == OK and m.forces.restraint_count:
-        status = release_restraints(m, d)
-        if status == OK:
-            status = accelerate(m, d)
+        status = _release(m, d, scan)
     restart_scan(m, d, s, scan)
     return status
 

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 from oloid.kernels.data.tables import NONE, Tables, state_size
 from oloid.kernels.data.workspace import (
     INACCURATE,
+    INTERRUPTED,
     NO_NEIGHBOURS,
     OK,
     OUT_OF_ROOM,
@@ -56,7 +59,11 @@ def advance(
 @inline
 def _record(m: Tables, d: Workspace, run: Integrator, segments: Segments) -> None:
     s, scan, index, count = run.state, run.scan, segments.count, COEFFICIENTS * state_size(m)
-    segments.spans[index] = Span(s.time, s.step, min(d.time, s.duration), scan.after_event, scan.impulse_work)
+    end, watch = min(d.time, s.duration), s.watch
+    crossing = watch.last_singular if s.time < watch.last_singular <= end else math.nan
+    segments.spans[index] = Span(
+        s.time, s.step, end, scan.after_event, scan.impulse_work, watch.start_conditioning, crossing
+    )
     copy_values(s.coefficients, tail(segments.coefficients, index * count), count)
     copy_values(d.modes, tail(segments.modes, index * m.switch_count), m.switch_count)
     segments.count += 1
@@ -80,7 +87,7 @@ def _reject(m: Tables, d: Workspace, run: Integrator, status: int) -> int:
     """Go back to try again, unless no other step could do better."""
     s = run.state
     s.watch.without_neighbours = status == NO_NEIGHBOURS
-    if status == OUT_OF_ROOM:
+    if status in (OUT_OF_ROOM, INTERRUPTED):
         return status
     if status == NO_NEIGHBOURS:
         s.next_step = run.proposed_step

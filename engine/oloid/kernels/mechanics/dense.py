@@ -47,9 +47,9 @@ def solve_symmetric(matrix: Array[float], size: int, x: Array[float]) -> None:
 
 
 @kernel
-def factor_complex(matrix: Array[complex], size: int, swaps: Array[int]) -> None:
-    """L·U with row swaps, and the pivots' inverses on the diagonal."""
-    for k in range(size):
+def factor_complex(matrix: Array[complex], size: int, swaps: Array[int], first: int, end: int) -> None:
+    """L·U with row swaps, and the pivots' inverses on the diagonal. It eliminates columns first…end."""
+    for k in range(first, end):
         best, largest = k, 0.0
         for i in range(k, size):
             entry = matrix[i * size + k]

@@ -9,10 +9,20 @@ from oloid.kernels.mechanics.dynamics import accelerate
 from oloid.kernels.mechanics.projection import close_loops, match_velocities
 from oloid.kernels.mechanics.reactions import LOADED, balance_multipliers, find_reactions
 from oloid.kernels.mechanics.tree import link_accelerations
-from oloid.kernels.runtime.decorators import kernel
+from oloid.kernels.runtime.decorators import inline, kernel
 
 # How much has to be solved.
 POSITIONS, MOTION, EFFORTS, REACTIONS = range(4)
+
+
+@inline
+def find_loads(m: Tables, d: Workspace, level: int) -> None:
+    find_unbalance(m, d)
+    if level == REACTIONS:
+        find_reactions(m, d)
+    else:
+        clear(d.multipliers, m.row_count)
+        balance_multipliers(m, d, d.multipliers, LOADED)
 
 
 @kernel
@@ -33,10 +43,5 @@ def solve_state(m: Tables, d: Workspace, level: int) -> int:
     if level == MOTION:
         link_accelerations(m, d)
         return status
-    find_unbalance(m, d)
-    if level == REACTIONS:
-        find_reactions(m, d)
-    else:
-        clear(d.multipliers, m.row_count)
-        balance_multipliers(m, d, d.multipliers, LOADED)
+    find_loads(m, d, level)
     return status

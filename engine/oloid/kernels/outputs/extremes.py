@@ -1,79 +1,64 @@
-"""The least and greatest values of outputs over a motion, located between samples."""
+"""The least and greatest values of outputs over a motion, located between the points of a survey."""
 
 from __future__ import annotations
 
 import math
 
-from oloid.kernels.data.tables import Tables
+from oloid.kernels.data.tables import NONE, Tables
 from oloid.kernels.data.workspace import Workspace
 from oloid.kernels.integration.segments import Segments, load_segment
-from oloid.kernels.outputs.observation import Request, observe
+from oloid.kernels.outputs.observation import GOLDEN, Request, observe
+from oloid.kernels.outputs.refinement import REFINED, finest_interval, refine
+from oloid.kernels.outputs.survey import (
+    Survey,
+    after,
+    before,
+    gather_stencil,
+    offer,
+    segment_of,
+    shape_of,
+    value_at,
+)
 from oloid.kernels.runtime.decorators import inline, kernel
-from oloid.kernels.runtime.structs import Array, Struct
 
-_GOLDEN = 0.3819660112501051
 _MOST_TRIALS = 100  # golden sections alone reach rounding in about 70
 _ROUNDING = 1e-13  # of a value: a smaller rise is noise
-_EQUAL_PEAKS = 1e-12  # of their height
 _SMOOTH_RESOLUTION = 1e-6  # of the bracket: the height of a smooth peak errs by its square
 _CORNER_RESOLUTION = 1e-14  # of the time, for a corner or a jump
 _FLAT = 100.0  # times the rounding: a bracket that rises no more holds a smooth peak
+_ERROR_MARGIN = 10.0  # times an interval's estimated error
 
-
-class Survey(Struct):
-    """Goal g maximises signs[g] times program programs[g]."""
-
-    goal_count: int
-    programs: Array[int]
-    signs: Array[float]
-    best: Array[float]
-    best_times: Array[float]
-    least_points: int  # in each segment
-    widest_spacing: float
-    point_count: int
-    times: Array[float]
-    owners: Array[int]  # each point's segment
-    values: Array[float]
-
-
-@inline
-def _add_point(
-    m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, index: int, time: float
-) -> None:
-    load_segment(m, d, g, index, time)
-    observe(m, d, r, 0, r.code.count)
-    point = survey.point_count
-    survey.times[point], survey.owners[point] = time, index
-    for number in range(r.code.count):
-        survey.values[point * r.code.count + number] = r.values[number]
-    survey.point_count += 1
+# A peak is a pole if it rises about as much from 10δ to δ as from 100δ to 10δ, as a logarithm does.
+_POLE_DISTANCE = 1e-10  # δ, in steps
+_POLE_ROUNDING = 100.0  # and at least this many of the finest intervals
+_DECADE = 10.0
+_STEADY_RISE = 0.8
+_LEAST_RISE = 1e-4  # of the height
 
 
 @kernel
 def _height(
-    m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, goal: int, point: int, time: float
+    m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, number: int, point: int, time: float
 ) -> float:
-    """A goal's value at a time next to a scanned point."""
-    index, number = survey.owners[point], survey.programs[goal]
-    if time > g.spans[index].end and point + 1 < survey.point_count:
-        index = survey.owners[point + 1]
+    """A goal's value at a time next to a point."""
+    goal, index = survey.goals[number], segment_of(survey, point)
+    if time > g.spans[index].end and after(survey, point) != NONE:
+        index = segment_of(survey, after(survey, point))
     load_segment(m, d, g, index, time)
-    observe(m, d, r, number, number + 1)
-    return survey.signs[goal] * r.values[number]
+    observe(m, d, r, goal.program, goal.program + 1)
+    return goal.sign * r.values[goal.program]
 
 
 @inline
-def _scanned(r: Request, survey: Survey, goal: int, point: int) -> float:
-    return survey.signs[goal] * survey.values[point * r.code.count + survey.programs[goal]]
+def _surveyed(r: Request, survey: Survey, number: int, point: int) -> float:
+    return survey.goals[number].sign * value_at(r, survey, survey.goals[number].program, point)
 
 
 @inline
-def _offer(survey: Survey, goal: int, height: float, time: float) -> None:
-    best = survey.best[goal]
-    if height != height or height > best:
-        if not height <= best + _EQUAL_PEAKS * abs(best):  # of equal peaks, the first keeps the time
-            survey.best_times[goal] = time
-        survey.best[goal] = height
+def _neighbours(survey: Survey, point: int) -> tuple[int, int]:
+    """At a stretch's end, the point stands for the one that is missing."""
+    earlier, later = before(survey, point), after(survey, point)
+    return point if earlier == NONE else earlier, point if later == NONE else later
 
 
 @inline
@@ -82,16 +67,31 @@ def _vertex(a: float, b: float, c: float, at_a: float, at_b: float, at_c: float)
     return b - 0.5 * ((b - a) * left - (b - c) * right) / (left - right)
 
 
+@inline
+def _is_pole(
+    m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, number: int, point: int, time: float
+) -> bool:
+    index, best = segment_of(survey, point), survey.goals[number].best
+    span = g.spans[index]
+    distance = max(_POLE_DISTANCE * span.step, _POLE_ROUNDING * finest_interval(g, index))
+    for step in (-distance, distance):
+        if span.start <= time + _DECADE * _DECADE * step <= span.end:
+            near = _height(m, d, r, g, survey, number, point, time + step)
+            if best - near > _LEAST_RISE * abs(best):
+                middle = _height(m, d, r, g, survey, number, point, time + _DECADE * step)
+                far = _height(m, d, r, g, survey, number, point, time + _DECADE * _DECADE * step)
+                if near - middle > _STEADY_RISE * (middle - far) > _LEAST_RISE * abs(near):
+                    return True
+    return False
+
+
 @kernel
-def _climb(m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, goal: int, point: int) -> None:
-    """Brent's search between a scanned peak's neighbours."""
-    before, after = max(point - 1, 0), min(point + 1, survey.point_count - 1)
-    low, x, high = survey.times[before], survey.times[point], survey.times[after]
-    at_low, at_x, at_high = (
-        _scanned(r, survey, goal, before),
-        _scanned(r, survey, goal, point),
-        _scanned(r, survey, goal, after),
-    )
+def _climb(m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, number: int, point: int) -> None:
+    """Brent's search between a surveyed peak's neighbours."""
+    earlier_point, later_point = _neighbours(survey, point)
+    low, x, high = survey.times[earlier_point], survey.times[point], survey.times[later_point]
+    at_low, at_x = _surveyed(r, survey, number, earlier_point), _surveyed(r, survey, number, point)
+    at_high = _surveyed(r, survey, number, later_point)
     second, at_second, third, at_third = low, at_low, high, at_high
     level = _ROUNDING * (abs(at_x) + abs(at_x - min(at_low, at_high)))
     resolution, finest = _SMOOTH_RESOLUTION * (high - low), _CORNER_RESOLUTION * (high - low + abs(x))
@@ -108,9 +108,9 @@ def _climb(m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, goa
         elif low < trial < high and abs(trial - x) < 0.5 * abs(earlier) + resolution:
             earlier, step = step, trial - x
         else:
-            earlier, step = wider, _GOLDEN * wider
+            earlier, step = wider, GOLDEN * wider
         trial = x + (step if abs(step) > resolution else math.copysign(resolution, wider))
-        height = _height(m, d, r, g, survey, goal, point, trial)
+        height = _height(m, d, r, g, survey, number, point, trial)
         if height > at_x:
             trial, height, x, at_x = x, at_x, trial, height
         if trial < x:
@@ -121,43 +121,35 @@ def _climb(m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, goa
             second, at_second, third, at_third = trial, height, second, at_second
         else:
             third, at_third = trial, height
-    _offer(survey, goal, at_x, x)
+    offer(survey, number, at_x, x)
+    is_sharp = at_x - min(at_low, at_high) > _FLAT * level or low == high
+    if is_sharp and at_x == survey.goals[number].best and _is_pole(m, d, r, g, survey, number, point, x):
+        offer(survey, number, math.inf, x)
+
+
+@inline
+def _may_be_highest(r: Request, survey: Survey, number: int, point: int) -> bool:
+    goal, height = survey.goals[number], _surveyed(r, survey, number, point)
+    earlier, later = _neighbours(survey, point)
+    at_earlier, at_later = _surveyed(r, survey, number, earlier), _surveyed(r, survey, number, later)
+    if not (height >= at_earlier and height >= at_later):
+        return False
+    rise, noise = 0.0, _ROUNDING * abs(height)
+    for start in (earlier, point):
+        place = NONE if after(survey, start) == NONE else gather_stencil(survey, start)
+        if place != NONE:
+            shape = shape_of(r, survey, place, goal.program, goal.sign)
+            rise, noise = max(rise, 2.0 * shape.excess + _ERROR_MARGIN * shape.error), max(noise, shape.noise)
+    stands_out = height == goal.best and height - min(at_earlier, at_later) > noise
+    return stands_out or (rise > noise and height + rise >= goal.best)
 
 
 @kernel
-def _climb_peaks(m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey) -> None:
-    last = survey.point_count - 1
-    for goal in range(survey.goal_count):
-        highest = survey.best[goal]
-        for point in range(last + 1):
-            highest = max(highest, _scanned(r, survey, goal, point))
-        for point in range(last + 1):
-            height = _scanned(r, survey, goal, point)
-            before = _scanned(r, survey, goal, max(point - 1, 0))
-            after = _scanned(r, survey, goal, min(point + 1, last))
-            drop = height - min(before, after)
-            if (
-                height >= max(before, after)
-                and drop > _ROUNDING * abs(height)
-                and height + 2.0 * drop >= highest
-            ):
-                _climb(m, d, r, g, survey, goal, point)
-            else:
-                _offer(survey, goal, height, survey.times[point])
-
-
-@kernel
-def find_extremes(m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey) -> None:
-    """Scan each unbroken stretch of segments, then climb every peak that could be the highest."""
-    for index in range(g.count):
-        span = g.spans[index]
-        if index == 0 or span.after_event:
-            survey.point_count = 0
-            _add_point(m, d, r, g, survey, index, span.start)
-        count = max(survey.least_points, math.ceil((span.end - span.start) / survey.widest_spacing))
-        for point in range(1, count + 1):
-            _add_point(
-                m, d, r, g, survey, index, span.end - (span.end - span.start) * (count - point) / count
-            )
-        if index + 1 == g.count or g.spans[index + 1].after_event:
-            _climb_peaks(m, d, r, g, survey)
+def find_extremes(m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, budget: int) -> int:
+    """Refine the survey as `refine` does. Once that is done, climb every peak that could be the highest."""
+    status = refine(m, d, r, g, survey, budget)
+    for number in range(survey.goal_count if status == REFINED else 0):
+        for point in range(survey.count):
+            if _may_be_highest(r, survey, number, point):
+                _climb(m, d, r, g, survey, number, point)
+    return status

@@ -6,7 +6,7 @@ import math
 
 from oloid.kernels.data.spatial_algebra import TINY
 from oloid.kernels.data.tables import Code, Tables, sample_size
-from oloid.kernels.data.workspace import ILL_CONDITIONED, OK, Workspace, copy_values
+from oloid.kernels.data.workspace import ILL_CONDITIONED, OK, Workspace, clear, copy_values
 from oloid.kernels.expressions.probes import (
     COORDINATE,
     DRIVE_POWER,
@@ -19,27 +19,55 @@ from oloid.kernels.expressions.probes import (
     read_probe,
 )
 from oloid.kernels.expressions.programs import ALONG_TIME, evaluate
-from oloid.kernels.integration.segments import Samples, load_modes
+from oloid.kernels.integration.segments import Samples, Segments, load_modes, load_segment
+from oloid.kernels.mechanics.balance import apply_forces
 from oloid.kernels.mechanics.constraints import linearise
-from oloid.kernels.mechanics.elimination import factorise, order_is_sound
-from oloid.kernels.mechanics.exact_state import solve_state
-from oloid.kernels.mechanics.tree import largest_scaled
+from oloid.kernels.mechanics.elimination import choose_pivots, factorise, order_is_sound
+from oloid.kernels.mechanics.exact_state import EFFORTS, find_loads, solve_state
+from oloid.kernels.mechanics.tree import largest_scaled, move_links
+from oloid.kernels.outputs.noise import load_arm, load_scale, position_noise, reading_noise
 from oloid.kernels.runtime.decorators import inline, kernel
 from oloid.kernels.runtime.structs import Array, Struct, tail
-from oloid.kernels.singular.neighbours import ALONG_PATH, IN_TIME, from_neighbours, put_back
+from oloid.kernels.singular.neighbours import ALONG_PATH, IN_TIME, WAYS, from_neighbours, put_back
 
 _LOADS_UNKNOWN = 1e-6  # below this conditioning, loads that are solved for directly are mostly rounding
 _NEAR_MISS = 1e-9  # in sizes: a mean that is open by more lies between two branches that do not meet
 _ROOT_OF_REACH = 0.15  # the heading is the speed gained from rest over about one spacing of the neighbours
 _RUNAWAY = 100.0  # times the last speed at an ordinary position
+_ON_POLE = 1e-7  # below this conditioning a state lies on the singular position, as far as can be told
+_LEAST_RESIDUE = 1e-7  # of the loads: a pole that is weaker is the error of the interpolated state
+_POLE_NOISE = 1e-12  # that state's error in position
+_TIME_ROUNDING = 1e-15
+
+GOLDEN = 0.3819660112501051  # its multiples fall the least regularly between whole numbers
 
 
 class Request(Struct):
     code: Code
     level: int
     accuracy: float  # of the states that come in
+    precision: float  # the share of its scale that any reading may err by
     values: Array[float]
     signature: int
+    near_pole: int  # a load that was read grows without bound at a singular position nearby
+    noises: Array[float]  # of the values: see `estimate_noise`
+
+
+@inline
+def _read_unbounded_loads(m: Tables, d: Workspace, request: Request) -> None:
+    """The mean of its neighbours hides a load's pole. Where the state's own load shows one, take that."""
+    if choose_pivots(m, d) != OK or not d.conditioning > _ON_POLE:
+        return
+    move_links(m, d)
+    apply_forces(m, d)
+    copy_values(d.mean_efforts, d.efforts, m.link_count)
+    find_loads(m, d, request.level)
+    code, least = request.code, max(_LEAST_RESIDUE, m.rank_tolerance) * load_scale(m, d)
+    for i in range(code.probe_count):
+        if code.probes[i].kind in (REACTION, MULTIPLIER):
+            value = read_probe(m, d, code.probes, i)
+            if abs(value - d.readings[i]) * d.conditioning > least * load_arm(m, code.probes[i]):
+                d.readings[i], request.near_pole = value, True
 
 
 @inline
@@ -49,7 +77,10 @@ def _read_from_neighbours(m: Tables, d: Workspace, request: Request) -> bool:
         scale = _ROOT_OF_REACH / math.sqrt(largest_scaled(m, d.a) + TINY)
         for k in range(m.link_count):
             d.heading[k] = scale * d.a[k]
-    for way in range(ALONG_PATH, IN_TIME + 1):
+    # Several drives lead through the position on a curve, which only a shift in time follows.
+    first = IN_TIME if m.drive_count > 1 and not m.dof_count else ALONG_PATH
+    for turn in range(WAYS):
+        way = (first + turn) % WAYS
         if from_neighbours(m, d, way, request.level, code.probes, code.probe_count, request.accuracy):
             if way != IN_TIME and largest_gap(m, d) > m.allowed_gap + _NEAR_MISS * m.size:
                 put_back(m, d)
@@ -58,6 +89,8 @@ def _read_from_neighbours(m: Tables, d: Workspace, request: Request) -> bool:
                 # A quaternion may change its sign between neighbours, and their gaps are not this state's.
                 if code.probes[i].kind in (ORIENTATION, GAP):
                     d.readings[i] = read_probe(m, d, code.probes, i)
+            if request.level >= EFFORTS:
+                _read_unbounded_loads(m, d, request)
             return True
     return False
 
@@ -85,6 +118,7 @@ def _read_what_is_bounded(m: Tables, d: Workspace, code: Code) -> None:
 @kernel
 def observe(m: Tables, d: Workspace, request: Request, first: int, end: int) -> int:
     """Evaluate programs first…end into request.values, at the interpolated state in d."""
+    d.has_readings = request.near_pole = 0
     status = linearise(m, d)
     if status == OK:
         status = factorise(m, d)
@@ -102,8 +136,52 @@ def observe(m: Tables, d: Workspace, request: Request, first: int, end: int) -> 
     for number in range(first, end):
         value = evaluate(m, d, request.code, number, ALONG_TIME).value
         request.values[number] = value if status == OK else math.nan
-    request.signature, d.has_readings = d.signature, 0
+    request.signature = d.signature
     return status
+
+
+@kernel
+def estimate_noise(m: Tables, d: Workspace, request: Request) -> int:
+    """After `observe`: how far the values move with the readings' rounding. Spoils the state.
+
+    Returns 1 if rounding alone decides one of the expressions' branches.
+    """
+    code, noise, load = request.code, position_noise(m, d), load_scale(m, d)
+    conditioning = max(d.conditioning, ILL_CONDITIONED if d.has_readings else _LOADS_UNKNOWN)
+    if not d.has_readings:
+        for i in range(code.probe_count):
+            d.readings[i] = read_probe(m, d, code.probes, i)
+    d.has_readings, undecided, least = 1, 0, request.precision
+    if request.near_pole:
+        least += _POLE_NOISE / d.conditioning
+    clear(request.noises, code.count)
+    for factor in (1.0, -2.0):  # to either side, and by unlike amounts, so that differences do not cancel
+        for i in range(code.probe_count):
+            size = reading_noise(m, d, code.probes[i], d.readings[i], noise, least, load, conditioning)
+            d.readings[i] += factor * size * _unlike(i)
+        for k in range(1, m.link_count):
+            d.q[k] += factor * (least + noise) * m.column_scales[k] * _unlike(k + code.probe_count)
+        d.time *= 1.0 + factor * _TIME_ROUNDING
+        d.signature = 0
+        for number in range(code.count):
+            change = abs(evaluate(m, d, code, number, ALONG_TIME).value - request.values[number])
+            request.noises[number] = max(request.noises[number], change if change < math.inf else 0.0)
+        undecided |= d.signature != request.signature
+    return undecided
+
+
+@inline
+def _unlike(number: int) -> float:
+    """From 1 to 2 in size, with alternating signs."""
+    return (1.0 + number * GOLDEN % 1.0) * (1 - 2 * (number & 1))
+
+
+@kernel
+def conditioning_at(m: Tables, d: Workspace, segments: Segments, index: int, time: float) -> float:
+    load_segment(m, d, segments, index, time)
+    if linearise(m, d) != OK or choose_pivots(m, d) != OK:
+        return math.nan
+    return d.conditioning
 
 
 @kernel

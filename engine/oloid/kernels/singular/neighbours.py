@@ -24,7 +24,8 @@ from oloid.kernels.mechanics.tree import displace, largest_scaled
 from oloid.kernels.runtime.decorators import inline, kernel
 from oloid.kernels.runtime.structs import Array
 
-ALONG_PATH, FURTHER, IN_TIME = range(3)
+WAYS = 3
+ALONG_PATH, FURTHER, IN_TIME = range(WAYS)
 
 NEIGHBOURS = 6
 _SPACING = 1e-2  # between them, in radians or sizes
@@ -65,6 +66,7 @@ def _shift_in_time(m: Tables, d: Workspace, distance: float) -> None:
 def _average(m: Tables, d: Workspace, way: int, level: int, probes: Array[Probe], count: int) -> bool:
     time, conditioning = d.time, d.conditioning
     clear(d.mean_state, state_size(m) + m.link_count)
+    clear(d.mean_efforts, m.link_count)
     clear(d.readings, count)
     for number in range(NEIGHBOURS):
         weight, distance = (
@@ -90,6 +92,8 @@ def _average(m: Tables, d: Workspace, way: int, level: int, probes: Array[Probe]
             return False
         for i in range(state_size(m) + m.link_count):
             d.mean_state[i] += weight * d.q[i]
+        for k in range(m.link_count):
+            d.mean_efforts[k] += weight * d.efforts[k]
         for i in range(count):
             d.readings[i] += weight * read_probe(m, d, probes, i)
     return True

@@ -41,6 +41,7 @@ _LEAST_APPROACH = 0.2  # of the way there
 class SingularWatch(Struct):
     start_conditioning: float  # at the step's start
     best_conditioning: float  # so far
+    least_conditioning: float
     start_pivots: Array[float]  # scaled, with their signs
     start_rows: Array[float]
     last_singular: float  # the time of the last singular position
@@ -56,6 +57,7 @@ class SingularWatch(Struct):
 @inline
 def start_watch(watch: SingularWatch, singular: int) -> None:
     watch.last_singular, watch.next_singular = 0.0 if singular else -math.inf, math.inf
+    watch.least_conditioning = watch.start_conditioning
 
 
 @inline
@@ -63,6 +65,7 @@ def mark_pivots(m: Tables, d: Workspace, watch: SingularWatch) -> None:
     """At a step's start."""
     watch.start_conditioning = d.conditioning
     watch.best_conditioning = max(watch.best_conditioning, d.conditioning)
+    watch.least_conditioning = min(watch.least_conditioning, d.conditioning)
     for p in range(d.rank):
         watch.start_rows[p] = d.row_sizes[p]
         watch.start_pivots[p] = pivot_size(m, d, p) if d.conditioning > _SIGNLESS else 0.0

@@ -126,6 +126,8 @@ class Coupling:
     follower: Coordinate
     law: Expression
     where: Location = NOWHERE
+    type: str = "law"
+    leader: Coordinate | None = None  # where the model names one
 
 
 @dataclass(frozen=True, slots=True)
@@ -210,17 +212,31 @@ class JointSpring:
 class Friction:
     """Resists a coordinate with `viscous`·velocity and a Coulomb part that sticks and slips.
 
-    The Coulomb limit is `constant` + `coefficient`·N, where N is the joint's reaction force across the
-    axis; on an angle, N acts at the pin's `radius`.
+    The Coulomb limit is `constant` + `coefficient`·N, where N is the normal load: on an angle, each force
+    times the radius at which it rubs. A radius of zero leaves its load out.
     """
 
     name: str
     coordinate: Coordinate
     viscous: float = 0.0
-    constant: float = 0.0
-    coefficient: float = 0.0
+    constant: float | Expression = 0.0
+    static_constant: float | Expression = 0.0
+    coefficient: float | Expression = 0.0
+    static_coefficient: float | Expression = 0.0
     radius: float = 0.0
+    thrust_radius: float = 0.0
+    tilt_radius: float = 0.0
+    twist_radius: float = 0.0
+    thread_angle: float = 0.0
     where: Location = NOWHERE
+
+    @property
+    def is_dry(self) -> bool:
+        return bool(self.static_constant or self.static_coefficient)
+
+    @property
+    def drops_when_sliding(self) -> bool:
+        return (self.static_constant, self.static_coefficient) != (self.constant, self.coefficient)
 
 
 @dataclass(frozen=True, slots=True)

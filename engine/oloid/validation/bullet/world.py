@@ -202,7 +202,8 @@ class World:
 
     def _dry_friction(self, coordinate: Coordinate | None) -> float:
         frictions = [force for force in self.tree.model.forces.values() if isinstance(force, Friction)]
-        return sum(friction.constant for friction in frictions if friction.coordinate == coordinate)
+        limits = (friction.constant for friction in frictions if friction.coordinate == coordinate)
+        return sum(limit for limit in limits if isinstance(limit, float))  # the others are refused
 
     def _constrain(self, link: int, other: int, kind: int, **options: float) -> None:
         places = (*self._places[link], *self._places[other])

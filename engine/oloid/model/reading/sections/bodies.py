@@ -17,7 +17,8 @@ from oloid.model.reading.sections.shapes import read_shapes
 from oloid.model.reading.vectors import read_list, read_matrix, read_numbers, read_vector
 from oloid.model.spelling import did_you_mean
 
-_ROUNDING = 1e-3  # of the largest moment: what entries printed with four digits can be off by
+_ROUNDING = 1e-2  # of the largest moment: what entries printed with three digits can be off by
+_EXACT = 1e-9
 _NO_MASS = MassProperties()
 
 
@@ -114,12 +115,22 @@ def _possible_inertia(matrix: Matrix, place: Place) -> Matrix:
     else:
         least, middle, greatest = sorted((xx, yy, zz))
     moments = "an impossible inertia: of its principal moments, {:g}, {:g} and {:g}, "
-    if not least >= -1e-9 * greatest:
+    # A thin rod's least moment is zero, so that rounded entries leave it on either side.
+    if not least >= -(_ROUNDING if xy or xz or yz else _EXACT) * greatest:
         raise place.error(moments.format(least, middle, greatest) + "one is negative", "check the signs")
+    flat = _ROUNDING if xy or xz or yz else 1e-12
     # A single moment is how planar data is published, and is all that a plane mechanism uses.
-    if greatest * (1 - _ROUNDING) > least + middle and middle > 1e-12 * greatest:
+    if greatest * (1 - _ROUNDING) > least + middle and middle > flat * greatest:
         raise place.error(
             moments.format(least, middle, greatest) + "one exceeds the sum of the other two",
             "check the values; where only the moment about z matters, write [0, 0, Izz]",
         )
-    return matrix
+    return matrix if least >= -_EXACT * greatest else _without_negative_moments(matrix)
+
+
+def _without_negative_moments(matrix: Matrix) -> Matrix:
+    import numpy as np
+
+    moments, axes = np.linalg.eigh(matrix)
+    nearest = axes * np.maximum(moments, 0.0) @ axes.T
+    return tuple(map(tuple, (0.5 * (nearest + nearest.T)).tolist()))  # type: ignore[return-value]

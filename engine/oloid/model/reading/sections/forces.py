@@ -9,12 +9,10 @@ from oloid.model.document import Place
 from oloid.model.expressions.deferred import Pending, apply, together
 from oloid.model.expressions.syntax import Call, Expression, Lookup, Name, Number
 from oloid.model.mechanism import geometry
-from oloid.model.mechanism.outputs import is_state
 from oloid.model.mechanism.parts import (
     ZERO,
     Bushing,
     Coordinate,
-    Friction,
     JointLoad,
     JointSpring,
     Load,
@@ -23,18 +21,13 @@ from oloid.model.mechanism.parts import (
     Stop,
 )
 from oloid.model.reading import fields
-from oloid.model.reading.binding import Reads
 from oloid.model.reading.context import EFFORT_UNITS, Reading
 from oloid.model.reading.entry import Entry, not_negative
+from oloid.model.reading.sections.friction import STATE, read_friction
 from oloid.model.reading.sections.joints import read_axes
 from oloid.model.reading.sections.tables import read_table_key
 from oloid.model.reading.vectors import read_list, read_numbers
 
-_STATE = Reads(
-    "t, parameters, positions and velocities: accelerations, reactions and efforts depend on the forces",
-    time=True,
-    output=is_state,
-)
 _BUSHING_UNITS = {
     "stiffness": "N/m",
     "damping": "N*s/m",
@@ -93,7 +86,7 @@ def _load(name: str, entry: Entry, reading: Reading) -> tuple[Any, ...]:
     is_force = entry.type == "force"
     written = read_list(entry["value"], (2, 3) if is_force else (3,), "[x, y, z]", place)
     value = [
-        entry.scope.tree(part, "N" if is_force else "N*m", _STATE, place)[0] for part in [*written, 0][:3]
+        entry.scope.tree(part, "N" if is_force else "N*m", STATE, place)[0] for part in [*written, 0][:3]
     ]
     at = ZERO
     if is_force:
@@ -103,7 +96,7 @@ def _load(name: str, entry: Entry, reading: Reading) -> tuple[Any, ...]:
 
 
 def _joint_load(name: str, entry: Entry, _: Coordinate, unit: str, reading: Reading) -> tuple[Any, ...]:
-    return JointLoad, entry.scope.tree(entry["value"], EFFORT_UNITS[unit], _STATE, entry.place("value"))[0]
+    return JointLoad, entry.scope.tree(entry["value"], EFFORT_UNITS[unit], STATE, entry.place("value"))[0]
 
 
 def _motor(name: str, entry: Entry, coordinate: Coordinate, unit: str, reading: Reading) -> tuple[Any, ...]:
@@ -133,21 +126,6 @@ def _joint_spring(name: str, entry: Entry, _: Coordinate, unit: str, reading: Re
     stiffness, damping = _rate_units(unit)
     rates = entry.size("stiffness", stiffness, 0.0), entry.size("damping", damping, 0.0)
     return JointSpring, *rates, entry.number("rest_position", unit, 0.0)
-
-
-def _friction(name: str, entry: Entry, _: Coordinate, unit: str, reading: Reading) -> tuple[Any, ...]:
-    _require_any(entry, "viscous", "constant", "coefficient")
-    if unit == "m":
-        entry.refuse("radius", reason="on a sliding joint")
-    elif "coefficient" in entry and "radius" not in entry:
-        raise entry.own_place.error("a coefficient on a turning joint needs the pin's radius", "add radius:")
-    units = {
-        "viscous": _rate_units(unit)[1],
-        "constant": EFFORT_UNITS[unit],
-        "coefficient": "1",
-        "radius": "m",
-    }
-    return Friction, *(entry.size(key, own, 0.0) for key, own in units.items())
 
 
 def _stop(name: str, entry: Entry, _: Coordinate, unit: str, reading: Reading) -> tuple[Any, ...]:
@@ -182,6 +160,6 @@ _ON_JOINTS = {
     "motor": _motor,
     "joint_spring": _joint_spring,
     "torsion_spring": _joint_spring,
-    "friction": _friction,
+    "friction": read_friction,
     "stop": _stop,
 }

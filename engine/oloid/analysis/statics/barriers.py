@@ -1,0 +1,94 @@
+"""Looks along a step of the creep for what its two ends would not show: a switch, a bump or a barrier."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from oloid.analysis.statics.static_forces import Statics
+from oloid.kernels.data.workspace import OK
+from oloid.kernels.mechanics.projection import project
+from oloid.kernels.mechanics.tree import displace
+
+# In radians or sizes.
+HOP = 1e-9  # a switch is approached to within this, and then passed in a step that is not judged
+_WIDEST_SPACING = 0.04
+_SHORTEST_SEARCHED = 1e-4  # for a barrier that no switch marks
+
+_ROUNDING = 1e-13
+_LEAST_POINTS, _MOST_POINTS = 3, 200
+_WIDEST_SPREAD = 1.5  # of a bump's monitor: see kernels/expressions/bump_monitors.py
+_DEEP_SAG = 0.3  # of a margin's least value: one that sags so far under its chord may dip through zero
+
+
+class Lookout:
+    """`statics` is placed at the step's start. `motion` is the step, for every coordinate and in SI."""
+
+    def __init__(self, statics: Statics, motion: np.ndarray, length: float) -> None:
+        self._statics, self._motion, self._length = statics, motion, length
+        self._watched = np.ones(statics.m.switch_count, bool)
+        if statics.m.forces.restraint_count:
+            self._watched[statics.m.forces.restraints["switch"]] = False
+        self._levels: np.ndarray | None = None
+
+    def clear_share(self, follow_force: bool) -> float:
+        """How much of the step may be taken. With `follow_force`, the force along it is a true guide."""
+        has_margins = self._watched.any() or self._statics.m.monitor_count
+        if not (has_margins or (follow_force and self._length > _SHORTEST_SEARCHED)):
+            return 1.0
+        try:
+            return self._search(follow_force)
+        finally:
+            self._statics.go_back()
+
+    def _search(self, follow_force: bool) -> float:
+        count = min(max(math.ceil(self._length / _WIDEST_SPACING), _LEAST_POINTS), _MOST_POINTS)
+        low, at_low, opposed = 0.0, self._margins(0.0), None
+        offsets = np.minimum(at_low, 0.0)  # rounding may leave one just below zero
+        self._offsets, at_low = offsets, at_low - offsets
+        for high in np.linspace(0.0, 1.0, count + 1)[1:].tolist():
+            at_high = self._margins(high) - offsets
+            push = self._push
+            if (found := self._first_zero(low, high, at_low, at_high)) is not None:
+                return min(found, opposed or 1.0)
+            if follow_force and push > 0 and opposed:
+                return opposed
+            if follow_force and push < 0 and not opposed:
+                opposed = high
+            low, at_low = high, at_high
+        return 1.0
+
+    def _margins(self, share: float) -> np.ndarray:
+        """The switches', then those of the bumps' monitors. NaN where the loops do not close."""
+        statics = self._statics
+        m, d = statics.m, statics.d
+        d.q[:] = statics.q
+        displace(m, d.q, self._motion, share)
+        d.monitors["low"], d.monitors["high"] = math.inf, -math.inf
+        closed = project(m, d) == OK
+        d.v[:] = 0.0
+        self._push = statics.all_forces(strict=False) @ (self._motion / statics.scales)[statics.free]
+        levels = np.nan_to_num(d.monitors["low"], posinf=math.nan)
+        if self._levels is None:
+            self._levels = levels
+        spread = levels - self._levels
+        margins = np.concatenate([d.margins[self._watched], _WIDEST_SPREAD - spread, _WIDEST_SPREAD + spread])
+        return np.where(closed & np.isfinite(margins), margins, math.nan)
+
+    def _first_zero(self, low: float, high: float, at_low: np.ndarray, at_high: np.ndarray) -> float | None:
+        """The last share before a margin turns negative."""
+        crosses = (at_high < 0).any()
+        if (high - low) * self._length < 0.5 * HOP or not len(at_low):
+            return low if crosses else None
+        middle = 0.5 * (low + high)
+        at_middle = self._margins(middle) - self._offsets
+        sag = 0.5 * (at_low + at_high) - at_middle
+        least = np.minimum(np.minimum(at_low, at_high), at_middle)
+        if not (crosses or (at_middle < 0).any() or (sag > _DEEP_SAG * least + self._rounding(at_low)).any()):
+            return None
+        found = self._first_zero(low, middle, at_low, at_middle)
+        return self._first_zero(middle, high, at_middle, at_high) if found is None else found
+
+    def _rounding(self, margins: np.ndarray) -> np.ndarray:
+        return _ROUNDING * (np.abs(margins) + min(self._statics.m.size, 1.0))
