@@ -212,8 +212,8 @@ def test_weak_friction_slips_while_strong_friction_holds():
         f"f{n}": {"type": "friction", "joint": f"J{n}", "constant": c} for n, c in enumerate([30, 1])
     }
     result = oloid.equilibrium(chain(2, gravity=DOWN, forces=frictions))
-    assert_close([result["J0.position"][0], result["J1.position"][0]], [0, -np.pi / 2], 1e-12)
-    assert_close(result["f0.effort"], 1.5 * G, 1e-12)
+    assert_close([result["J0.position"][0], result["J1.position"][0]], [0, -np.arccos(2 / G)], 1e-12)
+    assert_close([result["f0.effort"][0], result["f1.effort"][0]], [1.5 * G + 1, 1], 1e-12)
 
 
 @pytest.mark.parametrize(

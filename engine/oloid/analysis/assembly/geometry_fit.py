@@ -12,13 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oloid.analysis.assembly.change_points import nearest_change_point
+from oloid.analysis.assembly.change_points import ChangePoint, change_point_equations
 from oloid.analysis.assembly.posture import Posture
 from oloid.analysis.system.system import System
+from oloid.kernels.data.tables import HINGE
 
 CLOSED = 1e-13  # in sizes or radians
 _USABLE = 2e-12  # where rounding allows no better
 _MOST_ITERATIONS = 40
+_OVERSHOOT = 10  # times the limit: early steps may go further than the last will have
 _PATIENCE = 6  # iterations that do not halve the error
 _DAMPING_POWER = 1.5  # of the error: above the square of the singular values that vanish with it
 _LEAST_DAMPING = 1e-13  # of the normal equations' largest entry
@@ -33,13 +35,19 @@ class _Linearised(NamedTuple):
     right: np.ndarray
 
 
+def _rotations(turns: np.ndarray) -> np.ndarray:
+    """For row vectors, by Cayley's form: each turn's length is twice the tangent of half its angle."""
+    half = 0.5 * np.cross(turns[:, None], np.eye(3))
+    return np.linalg.solve(np.eye(3) - half, np.eye(3) + half)
+
+
 class GeometryFit:
     """`system` has the joints as far as they are moved."""
 
     def __init__(self, typed: System) -> None:
         self.typed, topology = typed, typed.topology
         self.postures: list[np.ndarray] = []
-        self.change_points: list[tuple[np.ndarray, int]] = []  # each with the joints' ordinary rank
+        self.change_points: list[ChangePoint] = []
         # A seat is the frame of a joint's first link, or of a weld, in the link that carries it.
         firsts = {edge.links.start for edge in topology.edges if edge.joint is not None and edge.links}
         signs: dict[int, dict[int, float]] = {}
@@ -52,6 +60,14 @@ class GeometryFit:
         self._seats, self._carriers = list(signs), [carriers[seat] for seat in signs]
         self._signs = np.array([[own.get(c, 0.0) for own in signs.values()] for c in range(len(topology.closures))])
         self._weld_seats = [self._seats.index(welds + 2 * c + 1) for c in range(len(topology.closures))]
+        hinges = {welds + 2 * c + 1: closure.link_a for c, closure in enumerate(topology.closures)}
+        joints = [topology.edges[topology.link_edges[hinges.get(seat, seat)]] for seat in self._seats]
+        self._is_hinge = [
+            edge.chain.kinds == (HINGE,) and (seat not in hinges or edge.closure == (seat - welds) // 2)
+            for seat, edge in zip(self._seats, joints, strict=True)
+        ]
+        self._movable = np.ones((len(self._seats), 2, 3))  # each seat's shift and turn
+        self._moved = np.zeros(self._movable.size)
         self._set_frames(typed.tables.link_frames.copy())
 
     def copy(self) -> GeometryFit:
@@ -65,54 +81,74 @@ class GeometryFit:
         """The furthest that a joint is moved, in metres. A turn counts at the radius of the longest link."""
         return self.system.tables.misfit
 
+    def make_parallel(self, angle: float) -> None:
+        """Set parallel, and keep so, the hinges of one body that are within this angle of it.
+
+        A planar linkage is the limit of spherical ones, and left to itself the fit would choose one of those.
+        """
+        frames, kinds = self.system.tables.link_frames.copy(), self.typed.topology.kinds
+        axes: dict[int, list[tuple[np.ndarray, int | None]]] = {}
+        for number, (seat, carrier) in enumerate(zip(self._seats, self._carriers, strict=True)):
+            if not self._is_hinge[number]:
+                continue
+            known = axes.setdefault(carrier, [(np.eye(3)[2], None)] if carrier and kinds[carrier] == HINGE else [])
+            own = frames[seat, 2]
+            axis, other = next((each for each in known if np.linalg.norm(np.cross(own, each[0])) < angle), (None, None))
+            if axis is None:
+                known.append((own, number))
+                continue
+            turn = np.cross(own, axis * np.sign(own @ axis))
+            frames[seat, :3] = frames[seat, :3] @ _rotations(2 * turn[None] / (1 + abs(own @ axis)))[0]
+            self._movable[[number, number if other is None else other], 1] = 0.0
+        self._set_frames(frames)
+
     def solve(self, limit: float) -> bool:
         """Whether the postures and change points can all be made exact, with a misfit of about `limit` at most."""
         least, idle = np.inf, 0
         for _ in range(_MOST_ITERATIONS):
             posture = Posture(self.system)
-            error = max(np.abs(posture.place(q)).max() for q in self.postures)
-            conditions = self._change_point_conditions(posture)
-            if conditions is None or not np.isfinite(error):
+            equations = [(posture.place(q), self._derivatives(posture)) for q in self.postures]
+            equations += [change_point_equations(posture, each, self._derivatives) for each in self.change_points]
+            sizes = np.array([np.abs(errors).max() for errors, _ in equations])
+            error, count = sizes.max(), len(self.postures)
+            if not np.isfinite(error):
                 return False
-            error = max([error, *(abs(misfit) for _, misfit in conditions)])
             idle, least = 0 if error < 0.5 * least else idle + 1, min(least, error)
             if error < CLOSED or (idle and error < _USABLE):
                 return self.misfit <= limit
-            if idle > _PATIENCE or self.misfit > 2 * limit:
+            if idle > _PATIENCE or self.misfit > _OVERSHOOT * limit:
                 break
-            self._improve(posture, conditions, error**_DAMPING_POWER)
+            # Postures that are closed already must not resist a change point's being mended.
+            sizes[:count], sizes[count:] = max(sizes[:count].max(), CLOSED), error
+            self._improve(posture, equations, sizes**_DAMPING_POWER)
         return False
 
-    def _change_point_conditions(self, posture: Posture) -> list[tuple[np.ndarray, float]] | None:
-        conditions = []
-        for number, (q, rank) in enumerate(self.change_points):
-            if (found := nearest_change_point(posture, q, rank)) is None:
-                return None
-            self.change_points[number] = found.q, rank
-            posture.place(found.q)
-            conditions.append((found.equation @ self._by_seats(posture), found.misfit))
-        return conditions
-
-    def _improve(self, posture: Posture, conditions: list[tuple[np.ndarray, float]], damping: float) -> None:
-        count = 6 * len(self._seats)
+    def _improve(self, posture: Posture, equations: list[tuple[np.ndarray, np.ndarray]], dampings: np.ndarray) -> None:
+        count, links = 6 * len(self._seats), posture.m.link_count
         normal, gradient, states = np.zeros((count, count)), np.zeros(count), []
-        for q in self.postures:
-            errors = posture.place(q)
-            state = _Linearised(errors, self._by_seats(posture), *np.linalg.svd(posture.dense_jacobian()))
+        for (errors, derivatives), damping in zip(equations, dampings, strict=True):
+            state = _Linearised(errors, derivatives[:, links:], *np.linalg.svd(derivatives[:, :links]))
             weights = damping / (np.pad(state.sizes, (0, len(errors) - len(state.sizes))) ** 2 + damping)
-            equations = (state.left * np.sqrt(weights)).T[weights > _CORRECTABLE]
-            rows = equations @ state.by_seats
+            conditions = (state.left * np.sqrt(weights)).T[weights > _CORRECTABLE]
+            rows = conditions @ state.by_seats
             normal += rows.T @ rows
-            gradient += equations @ errors @ rows
+            gradient += conditions @ errors @ rows
             states.append(state)
-        for row, misfit in conditions:
-            normal += np.outer(row, row)
-            gradient += misfit * row
-        moves = -np.linalg.solve(normal + max(damping, _LEAST_DAMPING * normal.max()) * np.eye(count), gradient)
-        for number, (errors, by_seats, left, sizes, right) in enumerate(states):
-            shares = ((errors + by_seats @ moves) @ left)[: len(sizes)] * sizes / (sizes**2 + damping)
-            self.postures[number] = posture.moved(self.postures[number], -shares @ right[: len(sizes)])
+        # The whole move is damped, not this step: what an early step took needlessly is then given back.
+        pull = max(dampings.max(), _LEAST_DAMPING * normal.max())
+        moves = -np.linalg.solve(normal + pull * np.eye(count), gradient + pull * self._moved)
+        self._moved = self._moved + moves
+        changes = iter(
+            -(((errors + by_seats @ moves) @ left)[: len(sizes)] * sizes / (sizes**2 + damping)) @ right[: len(sizes)]
+            for (errors, by_seats, left, sizes, right), damping in zip(states, dampings, strict=True)
+        )
+        self.postures = [posture.moved(q, next(changes)) for q in self.postures]
+        self.change_points = [each._replace(q=posture.moved(each.q, next(changes))) for each in self.change_points]
         self._move_seats(moves.reshape(-1, 2, 3))
+
+    def _derivatives(self, posture: Posture) -> np.ndarray:
+        """At the last place: by the coordinates, then by the seats."""
+        return np.hstack([posture.dense_jacobian(), self._by_seats(posture)])
 
     def _by_seats(self, posture: Posture) -> np.ndarray:
         """The scaled errors' derivatives by each seat's shift and turn, in its carrier's axes."""
@@ -133,14 +169,12 @@ class GeometryFit:
                 matrix[closure.row] = twists[index, :, :3] @ line / np.linalg.norm(line)
             else:
                 matrix[closure.row : closure.row + 6] = twists[index].T
-        return matrix
+        return matrix * self._movable.ravel()
 
     def _move_seats(self, moves: np.ndarray) -> None:
         frames = self.system.tables.link_frames.copy()
         frames[self._seats, 3] += moves[:, 0] * self.typed.size
-        # Cayley's form of a small turn is a rotation to rounding.
-        half = 0.5 * np.cross(moves[:, 1, None], np.eye(3))
-        frames[self._seats, :3] = frames[self._seats, :3] @ np.linalg.solve(np.eye(3) - half, np.eye(3) + half)
+        frames[self._seats, :3] = frames[self._seats, :3] @ _rotations(moves[:, 1])
         self._set_frames(frames)
 
     def _set_frames(self, frames: np.ndarray) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oloid.analysis.assembly.change_points import nearest_change_point
+from oloid.analysis.assembly.change_points import ChangePoint, nearest_change_point
 from oloid.analysis.assembly.geometry_fit import CLOSED, GeometryFit
 from oloid.analysis.assembly.posture import DOUBTFUL_PIVOT, Posture
 from oloid.analysis.system.system import System
@@ -28,6 +28,11 @@ _POSTURES, _FIRST_POSTURES, _LEAST_POSTURES = 28, 4, 3
 _MOST_MISSTEPS = 8  # in a row
 _MOST_WALKS = 4
 _NARROWER = 30.0  # times, for the next try where a walk has strayed into a gap that is no rounding
+_WEAK_PER_ROOT = 5.0  # times the root of a miss: the singular value that it leaves at a change point
+_WEAKEST_ORDINARY = 0.2
+_WEAKER = 0.7  # than elsewhere
+_MOST_LOST = 4  # of the rank, at one change point
+_STRAY = 5.0  # times the gaps of the best postures: a posture that is more open lies off the true motion
 _MARGIN = 3.0  # times the misfit: a longer run may meet a change point that adds to it
 
 
@@ -75,23 +80,29 @@ def _walk(system: System, q: np.ndarray, gap: float, seed: int) -> Iterator[tupl
         yield q, float(np.abs(posture.place(q)).max())
 
 
-def _fit_within(typed: System, q: np.ndarray, gap: float, limit: float) -> GeometryFit | None:
+def _fit_within(typed: System, q: np.ndarray, gap: float, limit: float, parallel: bool) -> GeometryFit | None:
     """Walks and fits take turns, until a new walk finds every posture closed."""
     fit = GeometryFit(typed)
     fit.postures = [q]
-    widest = float(np.abs(Posture(typed).place(q)).max())
+    own_gap = float(np.abs(Posture(typed).place(q)).max())
     for seed in range(_MOST_WALKS):
-        walked = 0
-        for walked, (there, own_gap) in enumerate(_walk(fit.system, fit.postures[0], gap, seed), 1):
-            fit.postures.append(there)
-            widest = max(widest, own_gap)
-            if walked == _POSTURES or (walked == _FIRST_POSTURES and not seed and widest < CLOSED):
+        walked: list[tuple[np.ndarray, float]] = []
+        for each in _walk(fit.system, fit.postures[0], gap, seed):
+            walked.append(each)
+            is_exact = not seed and max(own_gap, *(open_by for _, open_by in walked)) < CLOSED
+            if len(walked) == (_FIRST_POSTURES if is_exact else _POSTURES):
                 break
+        gaps = [open_by for _, open_by in walked] or [0.0]
+        widest = max(gaps) if seed or np.median(gaps) < EXACT else min(max(gaps), _STRAY * np.quantile(gaps, 0.25))
+        fit.postures += [there for there, open_by in walked if open_by <= widest]
+        widest = max(widest, own_gap)
         if widest < EXACT:
             return fit
+        if parallel and not seed:
+            fit.make_parallel(min(_STRAY * _GAPS_PER_MISFIT * widest, limit / typed.size))
         if not fit.solve(limit):
             return None
-        widest = 0.0
+        own_gap, gap = 0.0, gap if seed else min(gap, _STRAY * widest)
     return None
 
 
@@ -100,7 +111,8 @@ def fit_geometry(typed: System, q: np.ndarray, limit: float) -> GeometryFit | No
     own_gap = max(float(np.abs(Posture(typed).place(q)).max()), EXACT)
     gap, fit = min(_GAPS_PER_MISFIT * limit / typed.size, _WIDEST_GAP), None
     while fit is None and gap >= own_gap:
-        fit, gap = _fit_within(typed, q, gap, limit), gap / _NARROWER
+        fit = _fit_within(typed, q, gap, limit, True) or _fit_within(typed, q, gap, limit, False)
+        gap /= _NARROWER
     if fit is None:
         return None
     return through_change_point(fit.system, q, fit.postures[0], _ordinary_rank(fit), limit) or fit
@@ -114,17 +126,35 @@ def _ordinary_rank(fit: GeometryFit) -> int:
     return max(ranks)
 
 
+def _singular_values(posture: Posture, q: np.ndarray) -> np.ndarray:
+    posture.place(q)
+    return np.linalg.svd(posture.dense_jacobian(), compute_uv=False)
+
+
 def through_change_point(
-    system: System, closed: np.ndarray, q: np.ndarray, rank: int, limit: float
+    system: System, ordinary: np.ndarray, q: np.ndarray, rank: int, limit: float
 ) -> GeometryFit | None:
     """A fit that makes exact a change point that is narrowly missed near `q`, if there is one."""
-    found = nearest_change_point(Posture(system), q, rank)
-    if found is None or not EXACT / 10 < abs(found.misfit) < _GAPS_PER_MISFIT * limit / system.size:
+    posture = Posture(system)
+    sizes, fit = _singular_values(posture, q)[:rank], system.fit
+    weak = min(_WEAK_PER_ROOT * math.sqrt(limit / system.size), _WEAKEST_ORDINARY)
+    if not (sizes < weak).any():
         return None
-    fit = system.fit.copy() if system.fit else GeometryFit(system)
-    fit.postures = fit.postures or [closed]
-    fit.change_points.append((found.q, rank))
-    return fit if fit.solve(limit) else None
+    # A shallow truss is as weak in every posture, and is no change point.
+    usual = np.max([_singular_values(posture, each) for each in (fit.postures if fit else [ordinary])], axis=0)
+    losses = int(((sizes < weak) & (sizes < _WEAKER * usual[:rank])).sum())
+    for lost in range(min(losses, _MOST_LOST), 0, -1):
+        found = nearest_change_point(posture, ChangePoint(q, rank - lost))
+        if found is None or found[1] > _GAPS_PER_MISFIT * limit / system.size:
+            continue
+        if found[1] < EXACT / 10:
+            break
+        trial = fit.copy() if fit else GeometryFit(system)
+        trial.postures = trial.postures or [ordinary]
+        trial.change_points.append(found[0])
+        if trial.solve(limit):
+            return trial
+    return None
 
 
 def may_be_rounded(system: System, q: np.ndarray) -> bool:

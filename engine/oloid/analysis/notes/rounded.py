@@ -18,7 +18,7 @@ _NARROW_MISS = 1e-3  # of the size
 def may_have_missed(motion: Motion) -> bool:
     """A linkage that has passed one true change point was not typed from rounded numbers."""
     watch = motion.watch
-    return bool(watch and watch.last_singular == -math.inf and not motion.failure and is_weak(motion, 0.0))
+    return bool(watch and watch.last_crossing == -math.inf and not motion.failure and is_weak(motion, 0.0))
 
 
 def rounding_notes(motion: Motion) -> Iterator[Note]:

@@ -48,7 +48,7 @@ class Poles:
         if watch is None or not motion.start.m.row_count:
             return
         self._suspect = _SUSPECT * max(watch.best_conditioning, motion.start.mobility.usual_conditioning)
-        if watch.last_singular > -math.inf or watch.least_conditioning < self._suspect:
+        if watch.last_crossing > -math.inf or watch.least_conditioning < self._suspect:
             self._search()
 
     def unbounded(self, observer: Observer) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,7 +18,8 @@ _WIDEST_SPACING = 0.04
 _SHORTEST_SEARCHED = 1e-4  # for a barrier that no switch marks
 
 _ROUNDING = 1e-13
-_LEAST_POINTS, _MOST_POINTS = 3, 200
+_LEAST_POINTS, _MOST_POINTS = 2, 200
+_POINTS_IN_A_PIECE = 5  # between two switches, where a force may rise and fall again
 _WIDEST_SPREAD = 1.5  # of a bump's monitor: see kernels/expressions/bump_monitors.py
 _DEEP_SAG = 0.3  # of a margin's least value: one that sags so far under its chord may dip through zero
 
@@ -32,57 +34,60 @@ class Lookout:
             self._watched[statics.m.forces.restraints["switch"]] = False
         self._levels: np.ndarray | None = None
 
-    def clear_share(self, follow_force: bool) -> float:
+    def clear_share(self, follow_force: bool, is_newton: bool) -> float:
         """How much of the step may be taken. With `follow_force`, the force along it is a true guide."""
-        has_margins = self._watched.any() or self._statics.m.monitor_count
-        if not (has_margins or (follow_force and self._length > _SHORTEST_SEARCHED)):
-            return 1.0
-        try:
-            return self._search(follow_force)
-        finally:
-            self._statics.go_back()
+        share = 1.0
+        if self._watched.any() or self._statics.m.monitor_count:
+            share = self._search(self._switch_margins, 1.0, _LEAST_POINTS)
+        # Newton's step is meant to end where the force vanishes.
+        if follow_force and share * self._length > _SHORTEST_SEARCHED and (share < 1.0 or not is_newton):
+            share = self._search(self._push, share, _LEAST_POINTS if share == 1.0 else _POINTS_IN_A_PIECE)
+        self._statics.go_back()
+        return share
 
-    def _search(self, follow_force: bool) -> float:
-        count = min(max(math.ceil(self._length / _WIDEST_SPACING), _LEAST_POINTS), _MOST_POINTS)
-        low, at_low, opposed = 0.0, self._margins(0.0), None
-        offsets = np.minimum(at_low, 0.0)  # rounding may leave one just below zero
-        self._offsets, at_low = offsets, at_low - offsets
-        for high in np.linspace(0.0, 1.0, count + 1)[1:].tolist():
-            at_high = self._margins(high) - offsets
-            push = self._push
+    def _search(self, margins: Callable[[float], np.ndarray], end: float, least_points: int) -> float:
+        count = min(max(math.ceil(end * self._length / _WIDEST_SPACING), least_points), _MOST_POINTS)
+        at_start = margins(0.0)
+        offsets = np.minimum(at_start, 0.0)  # rounding may leave one just below zero
+        self._margins = lambda share: margins(share) - offsets
+        low, at_low = 0.0, at_start - offsets
+        for high in np.linspace(0.0, end, count + 1)[1:].tolist():
+            at_high = self._margins(high)
             if (found := self._first_zero(low, high, at_low, at_high)) is not None:
-                return min(found, opposed or 1.0)
-            if follow_force and push > 0 and opposed:
-                return opposed
-            if follow_force and push < 0 and not opposed:
-                opposed = high
+                return found
             low, at_low = high, at_high
-        return 1.0
+        return end
 
-    def _margins(self, share: float) -> np.ndarray:
-        """The switches', then those of the bumps' monitors. NaN where the loops do not close."""
+    def _push(self, share: float) -> np.ndarray:
+        """The force along the step. NaN where the loops do not close."""
         statics = self._statics
         m, d = statics.m, statics.d
         d.q[:] = statics.q
         displace(m, d.q, self._motion, share)
-        d.monitors["low"], d.monitors["high"] = math.inf, -math.inf
         closed = project(m, d) == OK
         d.v[:] = 0.0
-        self._push = statics.all_forces(strict=False) @ (self._motion / statics.scales)[statics.free]
+        push = statics.all_forces(strict=False) @ (self._motion / statics.scales)[statics.free]
+        return np.array([push / self._length / (statics.load.max() or 1.0) if closed else math.nan])
+
+    def _switch_margins(self, share: float) -> np.ndarray:
+        """The switches', then those of the bumps' monitors."""
+        d = self._statics.d
+        d.monitors["low"], d.monitors["high"] = math.inf, -math.inf
+        is_known = np.isfinite(self._push(share))
         levels = np.nan_to_num(d.monitors["low"], posinf=math.nan)
         if self._levels is None:
             self._levels = levels
         spread = levels - self._levels
         margins = np.concatenate([d.margins[self._watched], _WIDEST_SPREAD - spread, _WIDEST_SPREAD + spread])
-        return np.where(closed & np.isfinite(margins), margins, math.nan)
+        return np.where(is_known & np.isfinite(margins), margins, math.nan)
 
     def _first_zero(self, low: float, high: float, at_low: np.ndarray, at_high: np.ndarray) -> float | None:
         """The last share before a margin turns negative."""
         crosses = (at_high < 0).any()
-        if (high - low) * self._length < 0.5 * HOP or not len(at_low):
+        if (high - low) * self._length < 0.5 * HOP:
             return low if crosses else None
         middle = 0.5 * (low + high)
-        at_middle = self._margins(middle) - self._offsets
+        at_middle = self._margins(middle)
         sag = 0.5 * (at_low + at_high) - at_middle
         least = np.minimum(np.minimum(at_low, at_high), at_middle)
         if not (crosses or (at_middle < 0).any() or (sag > _DEEP_SAG * least + self._rounding(at_low)).any()):

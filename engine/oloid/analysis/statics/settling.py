@@ -21,6 +21,7 @@ _FIRST_STEP = 1e-3
 _USUAL_LONGEST = 0.2  # a step is longer only where the forces are linear
 _SETTLED = 1e-13
 _TRUSTED = 1e-7  # a shorter Newton step needs no check
+_NEAR_SWITCH = 4 * HOP
 _FURTHEST = 1e7
 _MOST_STEPS = 600
 _MOST_SLIPS = 300
@@ -58,19 +59,21 @@ class _Creep:
             change, drag = self._allowed_step()
             length, here = self.here.length(change), self.here
             clear = self._clear_share(change, drag) if length > _SETTLED else 1.0
-            steps += 1.0 if clear == 1.0 else most / _MOST_CUT_STEPS
-            if clear < 1.0 and clear * length < HOP and hops < _MOST_HOPS:
+            steps += 1.0 if clear == 1.0 or hops == _MOST_HOPS else most / _MOST_CUT_STEPS
+            if clear < 1.0 and clear * length < _NEAR_SWITCH and hops < _MOST_HOPS:
                 hops, before = hops + 1, math.inf
-                self._hop(change * min(1.0, 2 * HOP / length))
+                self._hop(change * min(1.0, clear + HOP / length))
                 continue
-            if clear * length >= HOP:
-                change, hops = clear * change, 0
+            if clear * length > _TRUSTED:
+                hops = 0
+            if hops < _MOST_HOPS:
+                change = clear * change
             moved = length > 0 and self._advance(change, drag)
             # One short step is not enough: it may only have left a stiff stop.
             stalled = (
                 not drag
                 and before < _TRUSTED
-                and (length < _SETTLED or 0.5 * before < length < 0.1 * _TRUSTED)
+                and (length < 0.01 * _SETTLED or 0.5 * before < length < 0.1 * _TRUSTED)
             )
             if stalled or not length or (here.balanced and self.here.balanced and here.downhill is None):
                 return
@@ -90,7 +93,7 @@ class _Creep:
 
     def _clear_share(self, change: np.ndarray, drag: float) -> float:
         lookout = Lookout(self.statics, change @ self.statics.motions, self.here.length(change))
-        return lookout.clear_share(follow_force=not self._stiff_count(drag))
+        return lookout.clear_share(follow_force=not self._stiff_count(drag), is_newton=not drag)
 
     def _hop(self, change: np.ndarray) -> None:
         there = self._slope_at(self._closed(self.here, change)[0])

@@ -90,7 +90,10 @@ class Slope:
         loads = forces @ self.shapes
         if self.matrix is None:
             return self.shapes @ (loads / (self.values + drag))
-        return self.shapes @ np.linalg.solve(self.matrix + drag * np.eye(len(loads)), loads)
+        try:
+            return self.shapes @ np.linalg.solve(self.matrix + drag * np.eye(len(loads)), loads)
+        except np.linalg.LinAlgError:  # a drag that is lost in rounding, beside a stiffness that is not
+            return self.shapes @ np.linalg.lstsq(self.matrix + drag * np.eye(len(loads)), loads)[0]
 
     def step(self, reach: float) -> tuple[np.ndarray, float]:
         """A change no longer than `reach`, and its μ."""

@@ -57,4 +57,7 @@ def crosses_cleanly(m: Tables, d: Workspace, s: StepState, p: int, final_pivot: 
         else:
             low, below, above = theta, miss, _STALE_END * above
     s.watch.last_singular = d.time
-    return _weak_equations_hold(m, d, s, p, abs(target))
+    if not _weak_equations_hold(m, d, s, p, abs(target)):
+        return False
+    s.watch.last_crossing = d.time
+    return True

@@ -60,7 +60,7 @@ def advance(
 def _record(m: Tables, d: Workspace, run: Integrator, segments: Segments) -> None:
     s, scan, index, count = run.state, run.scan, segments.count, COEFFICIENTS * state_size(m)
     end, watch = min(d.time, s.duration), s.watch
-    crossing = watch.last_singular if s.time < watch.last_singular <= end else math.nan
+    crossing = watch.last_crossing if s.time < watch.last_crossing <= end else math.nan
     segments.spans[index] = Span(
         s.time, s.step, end, scan.after_event, scan.impulse_work, watch.start_conditioning, crossing
     )

@@ -134,14 +134,13 @@ def _may_be_highest(r: Request, survey: Survey, number: int, point: int) -> bool
     at_earlier, at_later = _surveyed(r, survey, number, earlier), _surveyed(r, survey, number, later)
     if not (height >= at_earlier and height >= at_later):
         return False
-    rise, noise = 0.0, _ROUNDING * abs(height)
+    rise, noise = 2.0 * (height - min(at_earlier, at_later)), _ROUNDING * abs(height)
     for start in (earlier, point):
         place = NONE if after(survey, start) == NONE else gather_stencil(survey, start)
         if place != NONE:
             shape = shape_of(r, survey, place, goal.program, goal.sign)
             rise, noise = max(rise, 2.0 * shape.excess + _ERROR_MARGIN * shape.error), max(noise, shape.noise)
-    stands_out = height == goal.best and height - min(at_earlier, at_later) > noise
-    return stands_out or (rise > noise and height + rise >= goal.best)
+    return rise > noise and height + rise >= goal.best
 
 
 @kernel

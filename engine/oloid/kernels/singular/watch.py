@@ -45,7 +45,8 @@ class SingularWatch(Struct):
     start_pivots: Array[float]  # scaled, with their signs
     start_rows: Array[float]
     last_singular: float  # the time of the last singular position
-    next_singular: float  # and of the next, as foreseen
+    last_crossing: float  # of the last that was passed, and not only nearly met
+    next_singular: float  # of the next, as foreseen
     unplanned_step: float  # what the step would have been, had it not been cut to stop short of one
     magnification: float  # of rounding in this step, beside that at an ordinary position
     projecting: int  # every stage is projected onto the constraints
@@ -57,7 +58,7 @@ class SingularWatch(Struct):
 @inline
 def start_watch(watch: SingularWatch, singular: int) -> None:
     watch.last_singular, watch.next_singular = 0.0 if singular else -math.inf, math.inf
-    watch.least_conditioning = watch.start_conditioning
+    watch.least_conditioning, watch.last_crossing = watch.start_conditioning, watch.last_singular
 
 
 @inline
