@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.spatial.transform import Rotation
 
 _FREEDOMS = {"revolute": 1, "prismatic": 1, "cylindrical": 2, "universal": 2, "spherical": 3}
 _AXES = np.eye(3)
@@ -33,30 +32,52 @@ def lattice_loop(seed):
 
 
 def _screws(document):
-    """Whether each coordinate turns, with its axis and a point of it."""
+    """Whether each coordinate turns, with its twist as a matrix."""
     for joint in document["joints"].values():
         axes = np.reshape(joint.get("axis", _AXES), (-1, 3))
         turns = {"prismatic": [False], "cylindrical": [False, True]}.get(joint["type"], [True] * len(axes))
         for number, turn in enumerate(turns):
             axis = axes[min(number, len(axes) - 1)]
-            yield turn, axis / np.linalg.norm(axis), np.array(joint["at"])
+            axis, twist = axis / np.linalg.norm(axis), np.zeros((4, 4))
+            twist[:3, :3] = np.cross(_AXES, axis) * turn
+            twist[:3, 3] = np.cross(joint["at"], axis) if turn else axis
+            yield turn, twist
 
 
 def _gap(screws, coordinates):
-    """The product of the joints' displacements, which round a closed loop is the identity."""
-    rotation, shift = np.eye(3), np.zeros(3)
-    for (turn, axis, point), value in zip(screws, coordinates, strict=True):
-        own = Rotation.from_rotvec(axis * value * turn).as_matrix()
-        rotation, shift = rotation @ own, shift + rotation @ (point - own @ point if turn else axis * value)
-    return np.append(shift, Rotation.from_matrix(rotation).as_rotvec())
+    """The product of the joints' displacements less the identity, which round a closed loop is zero."""
+    product = np.eye(4)
+    for (turn, twist), value in zip(screws, coordinates, strict=True):
+        step = np.sin(value) * twist + (1 - np.cos(value)) * twist @ twist if turn else value * twist
+        product += product @ step
+    return (product - np.eye(4))[:3].ravel()
 
 
-def reach(document, angle, tries=12):
-    """The least that the other coordinates must move for the drive to turn by `angle`; infinite if they cannot."""
-    screws, random, least = list(_screws(document)), np.random.default_rng(0), np.inf
-    for number in range(tries):
-        guess = random.normal(size=6) * abs(angle) ** (1, 0.5)[number % 2]
-        fit = least_squares(lambda x: _gap(screws, [angle, *x]), guess, method="lm", max_nfev=400)
-        if np.abs(fit.fun).max() < 1e-12:
-            least = min(least, np.abs(fit.x).max())
-    return least
+def _closed_near(screws, angle, guess):
+    fit = least_squares(lambda x: _gap(screws, [angle, *x]), guess, method="lm", max_nfev=250)
+    return fit.x if np.abs(fit.fun).max() < 1e-12 else None
+
+
+def _nearest(screws, angle):
+    random = np.random.default_rng(0)
+    guesses = (random.normal(size=6) * angle ** (1, 0.5)[number % 2] for number in range(6))
+    found = [x for guess in guesses if (x := _closed_near(screws, angle, guess)) is not None]
+    return min(found, key=lambda x: np.abs(x).max(), default=None)
+
+
+def verdict(document):
+    """What happens as the drive starts to turn."""
+    screws = list(_screws(document))
+    near, far = _nearest(screws, 1e-4), _nearest(screws, 1e-3)
+    if near is None or far is None or np.abs(near).max() > 0.1:
+        return "cannot move"
+    if np.abs(far).max() < 6 * np.abs(near).max():  # as the root of the angle, so at an infinite speed
+        return "dead centre"
+    nudges = 1e-6 * np.eye(6)
+    slopes = [(_gap(screws, [1e-3, *far + each]) - _gap(screws, [1e-3, *far - each])) / 2e-6 for each in nudges]
+    ways, sizes, _ = np.linalg.svd(slopes)
+    for way in ways.T[sizes < 1e-5]:
+        moved = _closed_near(screws, 1e-3, far + 0.02 * way)
+        if moved is None or np.abs(moved - far).max() < 0.002:
+            return "taut"  # it gives way to first order only, so that it cannot carry a load that way
+    return "moves"

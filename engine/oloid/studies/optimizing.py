@@ -49,6 +49,7 @@ class Optimum:
         self.before, self._after = self._describe(trial.nominal), self._describe(best)
         self.parameters, self.measures, self.objective, self.constraints = self._after
         self.model = _on_branch(model.with_parameters(**self.parameters), trial)
+        self.notes = trial.simulate(best).notes  # of the best design
 
     def __repr__(self) -> str:
         return f"<Optimum of {self.model.name!r}: {self._trial.quantities[0].name} = {self.objective:.9g}>"
@@ -77,7 +78,8 @@ class Optimum:
         for name, measure in self._nominal.measures.items():
             if name not in shown:
                 add(name, self.before.measures[name], self.measures[name], measure.unit)
-        return "\n".join([f"{self.model.name}: the best of {self.evaluations:,} designs", *table_lines(rows)])
+        notes = (f"Note: {note.text}" for note in self.notes)
+        return "\n".join([f"{self.model.name}: the best of {self.evaluations:,} designs", *table_lines(rows), *notes])
 
     def as_dict(self) -> dict[str, Any]:
         """What `oloid optimize --json` prints."""

@@ -60,6 +60,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    grid: int | None = None,
 ) -> Sweep:
     """Run every combination of the values in `vary`, on the nominal design's assembly branch.
 
@@ -67,7 +68,7 @@ def sweep(
     varied at a time. With `samples`, that many designs fill the ranges `(low, high)`. `measures` are names,
     expressions, or a map from names to expressions; by default the model's. Rows go to the CSV file `out`
     as they finish, and `resume` continues it. A design that does not run is a row with another status
-    than "ok".
+    than "ok". With `grid`, a design must also pass all positions of its drives, in that many steps.
     """
     ranges = read_ranges(model, vary)
     designs = _designs(model, ranges, samples, each, read_seed(seed))
@@ -76,7 +77,7 @@ def sweep(
             f"this grid has {designs.count:.3g} designs, above the limit of {MOST_DESIGNS:.0e}",
             fix="use fewer values, or --samples",
         )
-    trial = Trial(model, list(vary), read_quantities(model, measures, vary))
+    trial = Trial(model, list(vary), read_quantities(model, measures, vary), grid=grid, with_notes=True)
     return Sweep(model, trial, designs, Running(out, resume, workers, scheduler, progress))
 
 

@@ -95,7 +95,7 @@ class ToleranceStudy(Rows):
         }
         study = {"model": self.model.name, "builds": len(self), "distribution": self.distribution}
         return json_ready(
-            study | {"tolerances": self.tolerances, "shares": self.shares, "measures": measures}
+            study | {"tolerances": self.tolerances, "shares": self.shares, "measures": measures, "notes": self.notes}
         )
 
     def plot(self) -> Any:
@@ -139,6 +139,7 @@ def tolerance_study(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    grid: int | None = None,
 ) -> ToleranceStudy:
     """Find each measure's sensitivity to each dimension, and run `samples` builds with random errors.
 
@@ -149,7 +150,7 @@ def tolerance_study(
     if distribution not in DISTRIBUTIONS:
         raise InputError(f"there is no distribution {distribution!r}", fix="use uniform or normal")
     count, seed = whole_number(samples, "the number of samples"), read_seed(seed)
-    trial = Trial(model, list(widths), read_quantities(model, measures, widths))
+    trial = Trial(model, list(widths), read_quantities(model, measures, widths), grid=grid, with_notes=True)
     builds = Builds(np.array(trial.nominal), np.array(list(widths.values())), count, seed, distribution)
     return ToleranceStudy(model, trial, builds, Running(out, resume, workers, scheduler, progress))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -13,10 +13,14 @@ import numpy as np
 
 from oloid.analysis.assembly.assembly import Assembly, assemble
 from oloid.analysis.results.diagnosis import check
+from oloid.analysis.results.result import Result
 from oloid.analysis.results.simulation import simulate
 from oloid.errors import AssemblyError, InputError, MotionError, OloidWarning
 from oloid.model.model import Model
+from oloid.studies.phasings import Phasings
 from oloid.studies.quantities import Quantity, measuring
+from oloid.studies.ranges import whole_number
+from oloid.studies.wording import notes_line
 
 STATUSES = ("ok", "jammed", "unassembled", "failed", "invalid")
 DESIGN_FAILURES = (MotionError, AssemblyError, InputError, ArithmeticError, np.linalg.LinAlgError)
@@ -28,14 +32,20 @@ class Batch(NamedTuple):
     statuses: list[str]
     causes: dict[str, str]  # of the first design with each bad status
     seconds: float
+    notes: list[str]  # each design's, as one line
+
+    def rows(self) -> Iterator[tuple[list[float], list[float], str, str]]:
+        return zip(self.designs, self.values, self.statuses, self.notes, strict=True)
 
 
 class Trial:
     """All that a worker needs. A design's outcome never depends on the designs before it."""
 
     def __init__(
-        self, model: Model, names: Sequence[str], quantities: Sequence[Quantity], probe: bool = True
+        self, model: Model, names: Sequence[str], quantities: Sequence[Quantity], probe: bool = True, grid: int | None = None, with_notes: bool = False
     ) -> None:
+        self.grid = None if grid is None else whole_number(grid, "the grid")
+        self._phasings, self._with_notes = self.grid and Phasings(self.grid), with_notes
         self.names, self.quantities = list(names), list(quantities)
         self.model, self._keys = measuring(model, quantities)
         self.nominal = [model.parameters[name] for name in names]
@@ -47,25 +57,38 @@ class Trial:
         self.probe_seconds = time.perf_counter() - started
 
     def measure(self, design: Sequence[float]) -> list[float]:
-        model = self.model.with_parameters(**dict(zip(self.names, design, strict=True)))
-        measures = simulate(model, steps=1, like=self.branch).measures
+        return self._values(self.simulate(design))
+
+    def simulate(self, design: Sequence[float]) -> Result:
+        parameters = dict(zip(self.names, design, strict=True))
+        result = simulate(self.model.with_parameters(**parameters), steps=1, like=self.branch)
+        if self._phasings:
+            self._phasings.require_free(result, parameters)
+        return result
+
+    def _values(self, result: Result) -> list[float]:
+        measures = result.measures
         return [float(measures[key]) for key in self._keys]
 
     def run(self, designs: list[list[float]]) -> Batch:
         started = time.perf_counter()
-        values, statuses, causes = [], [], dict[str, str]()
+        values, statuses, causes, notes = [], [], dict[str, str](), []
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", OloidWarning)  # the nominal design has given them
             for design in designs:
                 try:
-                    values.append(self.measure(design))
+                    result = self.simulate(design)
+                    own, line = self._values(result), notes_line(result.notes) if self._with_notes else ""
+                    values.append(own)
                     statuses.append("ok")
+                    notes.append(line)
                 except DESIGN_FAILURES as error:
                     values.append([math.nan] * len(self._keys))
+                    notes.append("")
                     statuses.append(_status_of(error))
                     if statuses[-1] not in causes:
                         causes[statuses[-1]] = getattr(error, "cause", str(error))
-        return Batch(designs, values, statuses, causes, time.perf_counter() - started)
+        return Batch(designs, values, statuses, causes, time.perf_counter() - started, notes)
 
 
 def _status_of(error: Exception) -> str:

@@ -215,7 +215,7 @@ def test_force_elements(model):
     twist = force("torsion_spring", joint="O", stiffness="2 N*m/rev", rest_position="180 deg")
     assert twist == parts.JointSpring("x", on_o, 2 / TURN, 0, math.pi)
     assert force("friction", joint="O", coefficient=0.1, radius="1 cm") == parts.Friction(
-        "x", on_o, 0, 0, 0.1, 0.01
+        "x", on_o, coefficient=0.1, static_coefficient=0.1, radius=0.01
     )
     assert force("stop", joint="O", upper=1, restitution=0.5) == parts.Stop("x", on_o, -math.inf, 1, 0.5)
 

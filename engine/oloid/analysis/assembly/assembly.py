@@ -121,7 +121,7 @@ def assemble_system(system: System, positions: Mapping[str, Any] | None, like: A
     except AssemblyError as error:
         if like is None and error.assembly and not system.fit and (misfit := _misfit_of(error.assembly)):
             error.cause += f". It is within rounding of a mechanism that does: {misfit_text(misfit)}"
-            error.fix = allowance_fix(system, misfit)
+            error.fix = f"{allowance_fix(system, misfit)}; else {error.fix}"
         raise
 
 
@@ -194,15 +194,24 @@ def _named_pins(system: System, positions: Mapping[str, Any]) -> dict[int, float
 def _from_rough_poses(posture: Posture, pins: dict[int, float]) -> Assembly:
     model = posture.system.model
     stops = [force for force in model.forces.values() if isinstance(force, Stop)]
+    found = nearest_branch(posture, pins)
+    if not found.closed:
+        raise _failure(posture, found.q, pins, search=True)
     for _ in range(len(stops) + 1):
-        found = nearest_branch(posture, pins)
-        if not found.closed:
-            raise _failure(posture, found.q, pins, search=True)
         q = _unwound(posture, found.q, pins, stops, np.zeros_like(found.q))
-        beyond = _pins_at_stops(posture, q, pins, stops)
-        if not beyond:
+        if not (beyond := _pins_at_stops(posture, q, pins, stops)):
             break
-        pins = pins | beyond
+        # In a loop, meeting one stop may clear another, and meeting both at once may be impossible.
+        choices = [beyond, *({link: at} for link, at in beyond.items() if len(beyond) > 1)]
+        for choice in choices:
+            found = nearest_branch(posture, pins | choice)
+            q = _unwound(posture, found.q, pins | choice, stops, np.zeros_like(found.q))
+            if found.closed and _pins_at_stops(posture, q, pins | choice, stops).keys().isdisjoint(beyond):
+                pins = pins | choice
+                break
+        else:
+            found = nearest_branch(posture, pins | beyond)
+            raise _failure(posture, found.q, pins | beyond, search=True)
     assembly = Assembly(posture.system, q, pins)
     assembly._tied = found.tied
     return assembly

@@ -28,10 +28,10 @@ _POSTURES, _FIRST_POSTURES, _LEAST_POSTURES = 28, 4, 3
 _MOST_MISSTEPS = 8  # in a row
 _MOST_WALKS = 4
 _NARROWER = 30.0  # times, for the next try where a walk has strayed into a gap that is no rounding
-_WEAK_PER_ROOT = 5.0  # times the root of a miss: the singular value that it leaves at a change point
-_WEAKEST_ORDINARY = 0.2
+_WEAK = 0.2  # a larger singular value is far from vanishing
 _WEAKER = 0.7  # than elsewhere
 _MOST_LOST = 4  # of the rank, at one change point
+_MOST_CHANGE_POINTS = 8
 _STRAY = 5.0  # times the gaps of the best postures: a posture that is more open lies off the true motion
 _MARGIN = 3.0  # times the misfit: a longer run may meet a change point that adds to it
 
@@ -80,15 +80,26 @@ def _walk(system: System, q: np.ndarray, gap: float, seed: int) -> Iterator[tupl
         yield q, float(np.abs(posture.place(q)).max())
 
 
-def _fit_within(typed: System, q: np.ndarray, gap: float, limit: float, parallel: bool) -> GeometryFit | None:
-    """Walks and fits take turns, until a new walk finds every posture closed."""
+def _polished(system: System, q: np.ndarray, gap: float) -> tuple[np.ndarray, float]:
+    """A walk's own closing is too cautious to finish near a singular position."""
+    posture = Posture(system)
+    closed = posture.close(q, {})[0] if gap > CLOSED else q
+    is_near = np.abs(posture.difference(closed, q)).max() < _STRIDE[0]
+    return (closed, float(np.abs(posture.place(closed)).max())) if is_near else (q, gap)
+
+
+def _fit_within(typed: System, q: np.ndarray, gap: float, limit: float, as_meant: bool) -> GeometryFit | None:
+    """Walks and fits take turns, until a new walk finds every posture closed.
+
+    With `as_meant`, hinges that are nearly parallel become so, and narrow misses become change points.
+    """
     fit = GeometryFit(typed)
     fit.postures = [q]
     own_gap = float(np.abs(Posture(typed).place(q)).max())
     for seed in range(_MOST_WALKS):
         walked: list[tuple[np.ndarray, float]] = []
         for each in _walk(fit.system, fit.postures[0], gap, seed):
-            walked.append(each)
+            walked.append(_polished(fit.system, *each) if seed else each)
             is_exact = not seed and max(own_gap, *(open_by for _, open_by in walked)) < CLOSED
             if len(walked) == (_FIRST_POSTURES if is_exact else _POSTURES):
                 break
@@ -98,8 +109,9 @@ def _fit_within(typed: System, q: np.ndarray, gap: float, limit: float, parallel
         widest = max(widest, own_gap)
         if widest < EXACT:
             return fit
-        if parallel and not seed:
+        if as_meant and not seed:
             fit.make_parallel(min(_STRAY * _GAPS_PER_MISFIT * widest, limit / typed.size))
+            fit.change_points = _change_points_along(fit, widest) if len(fit.postures) >= _LEAST_POSTURES else []
         if not fit.solve(limit):
             return None
         own_gap, gap = 0.0, gap if seed else min(gap, _STRAY * widest)
@@ -131,30 +143,54 @@ def _singular_values(posture: Posture, q: np.ndarray) -> np.ndarray:
     return np.linalg.svd(posture.dense_jacobian(), compute_uv=False)
 
 
+def _change_point_near(
+    posture: Posture, q: np.ndarray, sizes: np.ndarray, usual: np.ndarray, gap: float
+) -> tuple[ChangePoint, float] | None:
+    """The one that loses most rank and misses by no more than `gap`. `sizes` are q's singular values."""
+    losses = int(((sizes < _WEAK) & (sizes < _WEAKER * usual)).sum())
+    for lost in range(min(losses, _MOST_LOST), 0, -1):
+        found = nearest_change_point(posture, ChangePoint(q, len(sizes) - lost))
+        if found is not None and found[1] <= gap:
+            return found
+    return None
+
+
+def _change_points_along(fit: GeometryFit, gap: float) -> list[ChangePoint]:
+    """They belong in the first fit: three parallel cranks close to first order at lengths that lock there."""
+    posture = Posture(fit.system)
+    sizes = np.array([_singular_values(posture, q) for q in fit.postures])
+    usual = sizes.max(axis=0)
+    rank = int((usual > _SIZES_PER_GAP * gap).sum())
+    weakest = np.pad(sizes[:, rank - 1], 1, constant_values=np.inf)
+    points: list[ChangePoint] = []
+    for number in np.flatnonzero((weakest[1:-1] < weakest[:-2]) & (weakest[1:-1] <= weakest[2:])):
+        q = fit.postures[number]
+        if len(points) < _MOST_CHANGE_POINTS and (
+            found := _change_point_near(posture, q, sizes[number, :rank], usual[:rank], _STRAY * gap)
+        ):
+            points.append(found[0])
+    return points
+
+
 def through_change_point(
     system: System, ordinary: np.ndarray, q: np.ndarray, rank: int, limit: float
 ) -> GeometryFit | None:
     """A fit that makes exact a change point that is narrowly missed near `q`, if there is one."""
     posture = Posture(system)
     sizes, fit = _singular_values(posture, q)[:rank], system.fit
-    weak = min(_WEAK_PER_ROOT * math.sqrt(limit / system.size), _WEAKEST_ORDINARY)
-    if not (sizes < weak).any():
+    if not (sizes < _WEAK).any():
         return None
     # A shallow truss is as weak in every posture, and is no change point.
     usual = np.max([_singular_values(posture, each) for each in (fit.postures if fit else [ordinary])], axis=0)
-    losses = int(((sizes < weak) & (sizes < _WEAKER * usual[:rank])).sum())
-    for lost in range(min(losses, _MOST_LOST), 0, -1):
-        found = nearest_change_point(posture, ChangePoint(q, rank - lost))
-        if found is None or found[1] > _GAPS_PER_MISFIT * limit / system.size:
-            continue
-        if found[1] < EXACT / 10:
-            break
-        trial = fit.copy() if fit else GeometryFit(system)
-        trial.postures = trial.postures or [ordinary]
-        trial.change_points.append(found[0])
-        if trial.solve(limit):
-            return trial
-    return None
+    found = _change_point_near(posture, q, sizes, usual[:rank], _GAPS_PER_MISFIT * limit / system.size)
+    if found is None or found[1] < EXACT / 10:
+        return None
+    trial = fit.copy() if fit else GeometryFit(system)
+    trial.postures = trial.postures or [ordinary]
+    trial.change_points.append(found[0])
+    solved = trial.solve(limit)
+    moved = np.abs(trial.system.tables.link_frames - system.tables.link_frames).max()
+    return trial if solved and moved > CLOSED * min(system.size, 1.0) else None
 
 
 def may_be_rounded(system: System, q: np.ndarray) -> bool:

@@ -28,6 +28,11 @@ def tour(run: Result, grid: int) -> Model:
     The last drive goes through its positions once; each one before it does so `grid` times while the
     next does so once. Every position of the drives then lies within a grid step of the tour.
     """
+    laws, written = tour_laws(run, grid), run.model.document["drives"]
+    return run.model.with_changes(drives={name: dict.fromkeys(written[name]) | laws[name] for name in written})
+
+
+def tour_laws(run: Result, grid: int) -> dict[str, dict[str, str]]:
     model = run.model
     if not model.drives or run.analysis != "kinematics":
         raise InputError(
@@ -42,8 +47,7 @@ def tour(run: Result, grid: int) -> Model:
             raise InputError(cause, fix="choose a coarser grid")
         laws[name] = {"joint": str(drive.coordinate), "position": _law(run, drive, passes)}
         passes *= grid
-    written = model.document["drives"]
-    return model.with_changes(drives={name: dict.fromkeys(written[name]) | laws[name] for name in written})
+    return laws
 
 
 def turning_drives(toured: Model) -> set[str]:

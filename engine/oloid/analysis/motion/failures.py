@@ -47,7 +47,7 @@ def _jam(system: System, q: np.ndarray, time: float, cause: str, fix: str) -> Ja
 def with_rounding_hint(error: Failure, system: System, misfit: float | None) -> Failure:
     if misfit:
         error.cause += f". It is within rounding of a mechanism that moves on: {misfit_text(misfit)}"
-        error.fix = allowance_fix(system, misfit)
+        error.fix = f"{allowance_fix(system, misfit)}; else {error.fix}"
     return error
 
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 
 from oloid.analysis.assembly.rounding import allowance_fix, misfit_text
 from oloid.analysis.motion.motion import Motion
-from oloid.analysis.motion.near_misses import is_weak, near_miss
+from oloid.analysis.motion.near_misses import NARROW_MISS, is_weak, near_miss
 from oloid.analysis.notes.note import Note
 from oloid.analysis.wording import position_text
 from oloid.errors import Location
 
-_NARROW_MISS = 1e-3  # of the size
+_LEAST_MISS = 1e-10  # of the size
 
 
 def may_have_missed(motion: Motion) -> bool:
@@ -39,8 +39,10 @@ def rounding_notes(motion: Motion) -> Iterator[Note]:
         )
         fix, details = allowance_fix(start.system, start.rounding), {"misfit": start.rounding}
         yield Note("rounded", text, fix, where, True, details, bears_on=lambda output: True)
-    elif may_have_missed(motion) and (found := near_miss(motion, _NARROW_MISS * start.m.size)):
+    elif may_have_missed(motion) and (found := near_miss(motion, NARROW_MISS * start.m.size)):
         time, misfit = found[0], found[1].misfit
+        if misfit < start.m.misfit + _LEAST_MISS * start.m.size:
+            return
         text = (
             f"at t = {time:.4g} s it is within rounding of a change point: {misfit_text(misfit)}. "
             "As typed it swerves there, and does not pass straight on"

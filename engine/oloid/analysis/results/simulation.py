@@ -9,22 +9,19 @@ from typing import Any
 import numpy as np
 
 from oloid.analysis.assembly.assembly import Assembly
-from oloid.analysis.assembly.rounding import ROUNDING, rounding_misfit
 from oloid.analysis.motion.failures import with_rounding_hint
 from oloid.analysis.motion.motion import Motion, Progress, new_samples
-from oloid.analysis.motion.near_misses import near_miss, refitted
-from oloid.analysis.motion.preparation import start_from, start_of
+from oloid.analysis.motion.near_misses import misfit_behind_failure, run_through_near_misses
 from oloid.analysis.motion.start import Start
 from oloid.analysis.results.notebook import may_have_notes
 from oloid.analysis.results.result import Result
-from oloid.errors import InputError, JamError
+from oloid.errors import InputError
 from oloid.kernels.integration.segments import Samples
 from oloid.model import limits
 from oloid.model.model import Model
 
 _METHODS = ("auto", "explicit", "implicit")
 _TOLERANCES = 1e-14, 1e-1
-_MOST_REFITS = 12  # each makes one more change point exact
 _MOST_STORED_VALUES = 500_000_000
 
 
@@ -72,16 +69,9 @@ def simulate(
         motion.run(samples, progress)
         return motion, samples
 
-    motion, samples = run(start_of(model, like))
-    if settings.allowed_gap:
-        if motion.start.borrows_mobility and (motion.failure or near_miss(motion, settings.allowed_gap)):
-            motion, samples = run(start_of(model, like, quickly=False))
-        for _ in range(_MOST_REFITS):
-            if (assembly := refitted(motion, like)) is None:
-                break
-            motion, samples = run(start_from(assembly))
+    motion, samples = run_through_near_misses(model, like, run)
     if motion.failure and like is None:  # a study has too many failures to look into each
-        with_rounding_hint(motion.failure, motion.start.system, _misfit_behind(motion))
+        with_rounding_hint(motion.failure, motion.start.system, misfit_behind_failure(motion, run))
     result = Result(motion, samples)
     if may_have_notes(motion):
         result._notebook.warn_of_motion()
@@ -89,15 +79,6 @@ def simulate(
         motion.failure.result = result
         raise motion.failure
     return result
-
-
-def _misfit_behind(motion: Motion) -> float | None:
-    start = motion.start
-    if start.rounding or not start.m.closure_count or not isinstance(motion.failure, JamError):
-        return start.rounding
-    if found := near_miss(motion, ROUNDING * start.m.size):
-        return found[1].misfit
-    return None if start.system.fit else rounding_misfit(start.system, start.assembly._q)
 
 
 def _duration(model: Model, given: Any) -> float:

@@ -12,6 +12,7 @@ from oloid.kernels.runtime.structs import dtype_of
 
 _TOUCH = 1e-9  # in radians or sizes
 _MOST_ROUNDS = 60
+_OVERLOAD = 3.0  # times its limit: more than a passing imbalance of the creep would explain
 _SETTLED = 1e-13  # a relative change that is rounding
 
 
@@ -45,6 +46,10 @@ class Supports:
         left = self._share_once(metric, grip)
         # What holds one joint loads the others, and so changes the friction of those that slip.
         for _ in range(_MOST_ROUNDS if statics.sliding.any() and self.forces.any() else 0):
+            if (overloaded := self.stuck & (np.abs(self.forces) > _OVERLOAD * self._grip())).any():
+                self.stuck &= ~overloaded  # as where a linkage moves off a joint's point of return
+                statics.sliding[overloaded] = -np.sign(self.forces[overloaded])
+                left = self._share_once(metric, grip)
             change = statics.all_forces() - left
             if np.abs(change).max() <= _SETTLED * statics.load.max():
                 break
