@@ -11,11 +11,17 @@ def lattice_loop(seed):
     """Seven coordinates, so that it would have one degree of freedom in general. The first hinge is driven."""
     random, kinds = np.random.default_rng(seed), ["revolute"]
     while (left := 7 - sum(map(_FREEDOMS.get, kinds))) > 0:
-        kinds.append(str(random.choice([kind for kind in ["revolute", *_FREEDOMS] if _FREEDOMS[kind] <= left])))
+        kinds.append(
+            str(random.choice([kind for kind in ["revolute", *_FREEDOMS] if _FREEDOMS[kind] <= left]))
+        )
     names, joints = ["ground", *(f"b{n}" for n in range(1, len(kinds))), "ground"], {}
     for n, kind in enumerate(kinds):
         axes = [_AXES[k] + (random.random() < 0.5) * _AXES[k - 1] for k in random.permutation(3)]
-        joints[f"J{n}"] = {"type": kind, "bodies": names[n : n + 2], "at": (random.integers(-2, 3, 3) / 5).tolist()}
+        joints[f"J{n}"] = {
+            "type": kind,
+            "bodies": names[n : n + 2],
+            "at": (random.integers(-2, 3, 3) / 5).tolist(),
+        }
         if kind == "universal":
             joints[f"J{n}"]["axis"] = [axes[0].tolist(), np.cross(axes[0], axes[1]).tolist()]
         elif kind != "spherical":
@@ -74,7 +80,9 @@ def verdict(document):
     if np.abs(far).max() < 6 * np.abs(near).max():  # as the root of the angle, so at an infinite speed
         return "dead centre"
     nudges = 1e-6 * np.eye(6)
-    slopes = [(_gap(screws, [1e-3, *far + each]) - _gap(screws, [1e-3, *far - each])) / 2e-6 for each in nudges]
+    slopes = [
+        (_gap(screws, [1e-3, *far + each]) - _gap(screws, [1e-3, *far - each])) / 2e-6 for each in nudges
+    ]
     ways, sizes, _ = np.linalg.svd(slopes)
     for way in ways.T[sizes < 1e-5]:
         moved = _closed_near(screws, 1e-3, far + 0.02 * way)

@@ -34,7 +34,11 @@ def _obstacle(random, kind, reach, low, high, size):
         return {"type": "stop", "joint": "S", "upper": reach - depth, "stiffness": 10 * size / depth**1.5}, {}
     if kind == "table":
         rows = [[at + width * n, size * y] for n, y in enumerate([0, random.uniform(0.2, 1), 1, 0.3, 0])]
-        table = {"points": rows, "interpolation": random.choice(["linear", "cubic"]).item(), "units": ["rad", "N*m"]}
+        table = {
+            "points": rows,
+            "interpolation": random.choice(["linear", "cubic"]).item(),
+            "units": ["rad", "N*m"],
+        }
         return {"type": "joint", "joint": "O", "value": "knock(O.position)"}, {"tables": {"knock": table}}
     value = f"if(0 < {u} < 1, {size}*sin(pi*{u})^2, 0)" if kind == "switch" else f"{size}*exp(-({u})^2)"
     return {"type": "joint", "joint": "O", "value": value}, {}

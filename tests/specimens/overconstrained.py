@@ -44,7 +44,10 @@ def planar(random):
 
 
 def spherical(random):
-    axes = [(point + [-0.2, -0.1, 0.6]) / np.linalg.norm(point + [-0.2, -0.1, 0.6]) for point in _crank_rocker(random)]
+    axes = [
+        (point + [-0.2, -0.1, 0.6]) / np.linalg.norm(point + [-0.2, -0.1, 0.6])
+        for point in _crank_rocker(random)
+    ]
     return _ring([axis * random.uniform(0.2, 0.4) for axis in axes], axes)
 
 
@@ -70,7 +73,9 @@ def sarrus(random):
     height, hinges = random.uniform(0.2, 0.3), []
     for out in (circle(1, np.array(0.0)), circle(1, np.array(random.uniform(1.2, 2)))):
         axis = np.cross(Z, out)
-        hinges.append([(0.1 * out, axis), (0.25 * out + height / 2 * Z, axis), (0.1 * out + height * Z, axis)])
+        hinges.append(
+            [(0.1 * out, axis), (0.25 * out + height / 2 * Z, axis), (0.1 * out + height * Z, axis)]
+        )
     return _ring(*zip(*hinges[0], *hinges[1][::-1], strict=True))
 
 
@@ -88,7 +93,11 @@ FAMILIES = {
 def drawn_loop(family, seed, decimals=17, driven=True):
     """In a random place and attitude, so that every number is rounded. Free ones are set spinning."""
     random = np.random.default_rng(seed)
-    hinges, attitude, shift = family(random), Rotation.random(rng=random).as_matrix(), random.uniform(-1, 1, 3)
+    hinges, attitude, shift = (
+        family(random),
+        Rotation.random(rng=random).as_matrix(),
+        random.uniform(-1, 1, 3),
+    )
 
     def typed(vector):
         return np.round(vector, decimals).tolist()
@@ -96,11 +105,17 @@ def drawn_loop(family, seed, decimals=17, driven=True):
     joints, points = {}, {}
     for n, (first, second, point, axis) in enumerate(hinges):
         at = attitude @ point + shift
-        joints[f"J{n}"] = {"type": "revolute", "bodies": [first, second], "at": typed(at), "axis": typed(attitude @ axis * random.uniform(1, 2))}
+        joints[f"J{n}"] = {
+            "type": "revolute",
+            "bodies": [first, second],
+            "at": typed(at),
+            "axis": typed(attitude @ axis * random.uniform(1, 2)),
+        }
         for body in {first, second} - {"ground"}:
             points.setdefault(body, []).append(at)
     bodies = {
-        name: {"mass": 1, "com": typed(np.mean(points[name], axis=0)), "inertia": [0.01] * 3} for name in sorted(points)
+        name: {"mass": 1, "com": typed(np.mean(points[name], axis=0)), "inertia": [0.01] * 3}
+        for name in sorted(points)
     }
     document = {"gravity": [0, -1, 0], "bodies": bodies, "joints": joints, "simulation": {"duration": 1}}
     if driven:

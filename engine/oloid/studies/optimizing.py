@@ -79,7 +79,9 @@ class Optimum:
             if name not in shown:
                 add(name, self.before.measures[name], self.measures[name], measure.unit)
         notes = (f"Note: {note.text}" for note in self.notes)
-        return "\n".join([f"{self.model.name}: the best of {self.evaluations:,} designs", *table_lines(rows), *notes])
+        return "\n".join(
+            [f"{self.model.name}: the best of {self.evaluations:,} designs", *table_lines(rows), *notes]
+        )
 
     def as_dict(self) -> dict[str, Any]:
         """What `oloid optimize --json` prints."""

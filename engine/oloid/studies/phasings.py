@@ -36,7 +36,8 @@ class Phasings:
             places = listed(
                 f"'{name}' at "
                 + position_text(
-                    value % math.tau if name in turning else value, drive_unit(toured, toured.drives[name]) == "m"
+                    value % math.tau if name in turning else value,
+                    drive_unit(toured, toured.drives[name]) == "m",
                 )
                 for name, value in error.drive_positions.items()
             )

@@ -140,7 +140,12 @@ class Rows:
             lines.append(f"  {status:<11}  {count:>{width},}  {count / len(self):6.1%}")
             lines += [f"    for example, {self.causes[status]}"] if status in self.causes else []
         for kind, noted in self.notes.items():
-            lines += [f"  Note on {noted['designs']:,} of them: {kind}", f"    for example, {noted['example']}"]
+            lines += [
+                f"  Note on {noted['designs']:,} of them: {kind}",
+                f"    for example, {noted['example']}",
+            ]
         if len(self._trial.model.drives) > 1 and not self._trial.grid and self._counts["ok"]:
-            lines.append("  The drives were tried only as the run moves them; --grid N tries all their positions")
+            lines.append(
+                "  The drives were tried only as the run moves them; --grid N tries all their positions"
+            )
         return lines

@@ -95,7 +95,13 @@ class ToleranceStudy(Rows):
         }
         study = {"model": self.model.name, "builds": len(self), "distribution": self.distribution}
         return json_ready(
-            study | {"tolerances": self.tolerances, "shares": self.shares, "measures": measures, "notes": self.notes}
+            study
+            | {
+                "tolerances": self.tolerances,
+                "shares": self.shares,
+                "measures": measures,
+                "notes": self.notes,
+            }
         )
 
     def plot(self) -> Any:

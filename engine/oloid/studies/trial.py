@@ -42,7 +42,13 @@ class Trial:
     """All that a worker needs. A design's outcome never depends on the designs before it."""
 
     def __init__(
-        self, model: Model, names: Sequence[str], quantities: Sequence[Quantity], probe: bool = True, grid: int | None = None, with_notes: bool = False
+        self,
+        model: Model,
+        names: Sequence[str],
+        quantities: Sequence[Quantity],
+        probe: bool = True,
+        grid: int | None = None,
+        with_notes: bool = False,
     ) -> None:
         self.grid = None if grid is None else whole_number(grid, "the grid")
         self._phasings, self._with_notes = self.grid and Phasings(self.grid), with_notes

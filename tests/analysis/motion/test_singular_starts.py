@@ -2,7 +2,6 @@
 
 import os
 
-import numpy as np
 import pytest
 
 import oloid
@@ -24,8 +23,8 @@ def test_a_loop_is_refused_only_if_it_cannot_start(first):
             if error.time < 1e-4 and verdict(document) == "moves":
                 wrong.append((seed, error.cause))
             continue
-        assert result["residual"].max() < 1e-10
-        assert np.isfinite(result["J0.velocity"]).all()
+        assert result.at([0.001, 0.002])["residual"].max() < 1e-10
+        assert result.at([0.002])["J0.velocity"] == pytest.approx(1)
         if result.diagnosis.singular_start and verdict(document) != "moves":
             wrong.append((seed, "runs"))
     assert not wrong

@@ -4,7 +4,19 @@ import numpy as np
 import pytest
 
 import oloid
-from specimens.rigs import DOWN, G, assert_close, block, build, hinge, parallelogram, pushed, rotor, run, slide
+from specimens.rigs import (
+    DOWN,
+    G,
+    assert_close,
+    block,
+    build,
+    hinge,
+    parallelogram,
+    pushed,
+    rotor,
+    run,
+    slide,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*leave these impulses out")
 
@@ -82,10 +94,10 @@ def test_an_overhung_wheel_loads_both_ends_of_its_bearing(overhang, bearing_load
 def test_a_bracket_on_a_post_locks_beyond_the_known_overhang(arm):
     """A sleeve of length L holds a load that hangs further out than L/2µ."""
     model = build(
-        gravity=DOWN,
-        bodies={"bracket": {"mass": 3, "com": [arm, 0, 0]}},
+        bodies={"bracket": {"mass": 3}},
         joints={"S": slide("ground", "bracket", "y", at=[0, 0, 0])},
-        forces=friction("S", coefficient=0.2, tilt_radius=0.04),
+        forces=friction("S", coefficient=0.2, tilt_radius=0.04)
+        | {"load": {"type": "force", "body": "bracket", "at": [arm, 0, 0], "value": [0, -3 * G, 0]}},
     )
     result = run(model, 0.5)
     assert_close(result["S.position"], -G * max(1 - arm / 0.2, 0) * result.time**2 / 2, 1e-10)
@@ -101,7 +113,15 @@ def jack(pitch=0.004, mass=500, **sections):
     return build(
         gravity=[0, 0, -G],
         bodies={"screw": {"mass": mass, "inertia": [0.05, 0.05, 0.01]}},
-        joints={"T": {"type": "screw", "bodies": ["ground", "screw"], "at": [0, 0, 0], "axis": "z", "pitch": pitch}},
+        joints={
+            "T": {
+                "type": "screw",
+                "bodies": ["ground", "screw"],
+                "at": [0, 0, 0],
+                "axis": "z",
+                "pitch": pitch,
+            }
+        },
         **sections,
     )
 

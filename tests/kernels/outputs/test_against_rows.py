@@ -25,6 +25,8 @@ def test_measures_agree_with_many_rows(seed):
         # The trapezoids' own error is told by those of every other row, and by the largest step in the curve.
         for measure, curve in ((f"mean({name})", rows), (f"rms({name})^2", rows**2)):
             mean, rough = (np.trapezoid(curve[::skip]) * skip / ROWS for skip in (1, 2))
-            doubt = 3 * abs(mean - rough) + np.abs(np.diff(curve, 2)).max() / ROWS + 1e-9 * np.abs(curve).max()
+            doubt = (
+                3 * abs(mean - rough) + np.abs(np.diff(curve, 2)).max() / ROWS + 1e-9 * np.abs(curve).max()
+            )
             assert coarse.measure(measure) == pytest.approx(mean, abs=doubt)
         assert fine.measure(f"max({name})") >= rows.max()

@@ -70,7 +70,10 @@ def test_no_number_is_given_where_there_is_none(expression, words):
 @pytest.mark.parametrize("start", [-0.9, 0.0])
 def test_a_parallelogram_has_no_peak_load_at_its_change_point_but_its_drive_has(driven, start):
     moving = {"drives": {"motor": {"joint": "O", "start": start, "speed": 2}}}
-    free = {"initial": {"O": {"position": start, "velocity": 12}, "C": {"velocity": 12}}}
+    free = {
+        "initial": {"O": {"position": start, "velocity": 12}, "C": {"velocity": 12}},
+        "forces": pushed(1, "O"),
+    }
     with pytest.warns(oloid.OloidWarning) as caught:
         result = oloid.simulate(parallelogram(gravity=DOWN, **moving if driven else free), 1.0)
         assert math.isnan(result.measure("max(A.force)")) and math.isnan(result.measure("mean(A.fx)"))
@@ -99,12 +102,16 @@ def test_a_bump_in_a_velocity_is_not_stepped_over():
 def test_a_brief_touch_in_a_long_run_is_found_every_turn():
     load = pushed("if(cos(O.position) > cos(0.002), -1, 0)", "O")
     model = rotor(load, drives={"motor": {"joint": "O", "start": 1, "speed": math.tau}})
-    assert oloid.simulate(model, 500.0, steps=1).measure("integral(motor.power)") == pytest.approx(2.0, rel=1e-7)
+    assert oloid.simulate(model, 500.0, steps=1).measure("integral(motor.power)") == pytest.approx(
+        2.0, rel=1e-7
+    )
 
 
 def test_threads_get_the_same_measures():
     model = rotor(com=(0.3, 0), position=1.0, gravity=DOWN)
-    wanted = [f"{function}(O.{name})" for function in ("max", "rms", "final") for name in ("fx", "fy", "force")] * 4
+    wanted = [
+        f"{function}(O.{name})" for function in ("max", "rms", "final") for name in ("fx", "fy", "force")
+    ] * 4
     alone = list(map(oloid.simulate(model, 20.0).measure, wanted))
     with ThreadPoolExecutor(8) as threads:
         assert list(threads.map(oloid.simulate(model, 20.0).measure, wanted)) == alone

@@ -68,7 +68,10 @@ class Assembly:
     @cached_property
     def gap(self) -> float:
         """The largest miss in any joint, in metres."""
-        return float(np.abs(self._posture.place(self._q)).max(initial=0.0)) * self._system.size + self._system.tables.misfit
+        return (
+            float(np.abs(self._posture.place(self._q)).max(initial=0.0)) * self._system.size
+            + self._system.tables.misfit
+        )
 
     @cached_property
     def open_joints(self) -> tuple[str, ...]:

@@ -58,7 +58,9 @@ class GeometryFit:
                     signs.setdefault(link, {})[index] = -1.0 if place < closure.entries_a else 1.0
             signs[welds + 2 * index + 1], carriers[welds + 2 * index + 1] = {index: 1.0}, closure.link_b
         self._seats, self._carriers = list(signs), [carriers[seat] for seat in signs]
-        self._signs = np.array([[own.get(c, 0.0) for own in signs.values()] for c in range(len(topology.closures))])
+        self._signs = np.array(
+            [[own.get(c, 0.0) for own in signs.values()] for c in range(len(topology.closures))]
+        )
         self._weld_seats = [self._seats.index(welds + 2 * c + 1) for c in range(len(topology.closures))]
         hinges = {welds + 2 * c + 1: closure.link_a for c, closure in enumerate(topology.closures)}
         joints = [topology.edges[topology.link_edges[hinges.get(seat, seat)]] for seat in self._seats]
@@ -91,9 +93,13 @@ class GeometryFit:
         for number, (seat, carrier) in enumerate(zip(self._seats, self._carriers, strict=True)):
             if not self._is_hinge[number]:
                 continue
-            known = axes.setdefault(carrier, [(np.eye(3)[2], None)] if carrier and kinds[carrier] == HINGE else [])
+            known = axes.setdefault(
+                carrier, [(np.eye(3)[2], None)] if carrier and kinds[carrier] == HINGE else []
+            )
             own = frames[seat, 2]
-            axis, other = next((each for each in known if np.linalg.norm(np.cross(own, each[0])) < angle), (None, None))
+            axis, other = next(
+                (each for each in known if np.linalg.norm(np.cross(own, each[0])) < angle), (None, None)
+            )
             if axis is None:
                 known.append((own, number))
                 continue
@@ -108,7 +114,9 @@ class GeometryFit:
         for _ in range(_MOST_ITERATIONS):
             posture = Posture(self.system)
             equations = [(posture.place(q), self._derivatives(posture)) for q in self.postures]
-            equations += [change_point_equations(posture, each, self._derivatives) for each in self.change_points]
+            equations += [
+                change_point_equations(posture, each, self._derivatives) for each in self.change_points
+            ]
             sizes = np.array([np.abs(errors).max() for errors, _ in equations])
             error, count = sizes.max(), len(self.postures)
             if not np.isfinite(error):
@@ -123,7 +131,9 @@ class GeometryFit:
             self._improve(posture, equations, sizes**_DAMPING_POWER)
         return False
 
-    def _improve(self, posture: Posture, equations: list[tuple[np.ndarray, np.ndarray]], dampings: np.ndarray) -> None:
+    def _improve(
+        self, posture: Posture, equations: list[tuple[np.ndarray, np.ndarray]], dampings: np.ndarray
+    ) -> None:
         count, links = 6 * len(self._seats), posture.m.link_count
         normal, gradient, states = np.zeros((count, count)), np.zeros(count), []
         for (errors, derivatives), damping in zip(equations, dampings, strict=True):
@@ -139,11 +149,14 @@ class GeometryFit:
         moves = -np.linalg.solve(normal + pull * np.eye(count), gradient + pull * self._moved)
         self._moved = self._moved + moves
         changes = iter(
-            -(((errors + by_seats @ moves) @ left)[: len(sizes)] * sizes / (sizes**2 + damping)) @ right[: len(sizes)]
+            -(((errors + by_seats @ moves) @ left)[: len(sizes)] * sizes / (sizes**2 + damping))
+            @ right[: len(sizes)]
             for (errors, by_seats, left, sizes, right), damping in zip(states, dampings, strict=True)
         )
         self.postures = [posture.moved(q, next(changes)) for q in self.postures]
-        self.change_points = [each._replace(q=posture.moved(each.q, next(changes))) for each in self.change_points]
+        self.change_points = [
+            each._replace(q=posture.moved(each.q, next(changes))) for each in self.change_points
+        ]
         self._move_seats(moves.reshape(-1, 2, 3))
 
     def _derivatives(self, posture: Posture) -> np.ndarray:

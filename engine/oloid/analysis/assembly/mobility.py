@@ -18,7 +18,13 @@ from oloid.kernels.data.tables import BALL_X
 from oloid.kernels.mechanics.reactions import UNLOADED, balance_multipliers, transmit
 
 _NUDGE = 0.05
-_NUDGE_SHARES = (0.937, 1.371, 0.683, 1.913, 1.127)  # no round start lies one of these from a singular position
+_NUDGE_SHARES = (
+    0.937,
+    1.371,
+    0.683,
+    1.913,
+    1.127,
+)  # no round start lies one of these from a singular position
 _USUAL_NUDGES = 7
 _CLEAR = 1e-4  # a smaller pivot may be the error of closing near a singular position
 _MOST_PROBED_DOFS = 12

@@ -37,7 +37,11 @@ def _gap_text(posture: Posture, index: int) -> str:
     least = 1e-3 * max(length, angle * posture.m.size)
     along = f" along {_direction_text(errors[:3])}" if closure.rows > 1 and length else ""
     parts = [f"{length * 1e3:.4g} mm{along}"] if length > least else []
-    parts += [f"{math.degrees(angle):.4g}° about {_direction_text(errors[3:])}"] if angle * posture.m.size > least else []
+    parts += (
+        [f"{math.degrees(angle):.4g}° about {_direction_text(errors[3:])}"]
+        if angle * posture.m.size > least
+        else []
+    )
     joints = ", ".join(posture.topology.loop_joints(index)[:40])
     return f"the loop of joints {joints} stays open by a gap of {' and '.join(parts)}"
 

@@ -104,14 +104,18 @@ def _fit_within(typed: System, q: np.ndarray, gap: float, limit: float, as_meant
             if len(walked) == (_FIRST_POSTURES if is_exact else _POSTURES):
                 break
         gaps = [open_by for _, open_by in walked] or [0.0]
-        widest = max(gaps) if seed or np.median(gaps) < EXACT else min(max(gaps), _STRAY * np.quantile(gaps, 0.25))
+        widest = (
+            max(gaps) if seed or np.median(gaps) < EXACT else min(max(gaps), _STRAY * np.quantile(gaps, 0.25))
+        )
         fit.postures += [there for there, open_by in walked if open_by <= widest]
         widest = max(widest, own_gap)
         if widest < EXACT:
             return fit
         if as_meant and not seed:
             fit.make_parallel(min(_STRAY * _GAPS_PER_MISFIT * widest, limit / typed.size))
-            fit.change_points = _change_points_along(fit, widest) if len(fit.postures) >= _LEAST_POSTURES else []
+            fit.change_points = (
+                _change_points_along(fit, widest) if len(fit.postures) >= _LEAST_POSTURES else []
+            )
         if not fit.solve(limit):
             return None
         own_gap, gap = 0.0, gap if seed else min(gap, _STRAY * widest)
@@ -181,7 +185,9 @@ def through_change_point(
     if not (sizes < _WEAK).any():
         return None
     # A shallow truss is as weak in every posture, and is no change point.
-    usual = np.max([_singular_values(posture, each) for each in (fit.postures if fit else [ordinary])], axis=0)
+    usual = np.max(
+        [_singular_values(posture, each) for each in (fit.postures if fit else [ordinary])], axis=0
+    )
     found = _change_point_near(posture, q, sizes, usual[:rank], _GAPS_PER_MISFIT * limit / system.size)
     if found is None or found[1] < EXACT / 10:
         return None

@@ -29,7 +29,9 @@ def tour(run: Result, grid: int) -> Model:
     next does so once. Every position of the drives then lies within a grid step of the tour.
     """
     laws, written = tour_laws(run, grid), run.model.document["drives"]
-    return run.model.with_changes(drives={name: dict.fromkeys(written[name]) | laws[name] for name in written})
+    return run.model.with_changes(
+        drives={name: dict.fromkeys(written[name]) | laws[name] for name in written}
+    )
 
 
 def tour_laws(run: Result, grid: int) -> dict[str, dict[str, str]]:

@@ -29,7 +29,9 @@ _LISTED_INSTANTS = 1000  # the rest are only counted
 
 # Copying a struct is quicker than laying it out, and a study makes thousands of the same size.
 @cache
-def _blank_states(size: int, links: int, switches: int, laws: int) -> tuple[StepState, SingularWatch, EventScan]:
+def _blank_states(
+    size: int, links: int, switches: int, laws: int
+) -> tuple[StepState, SingularWatch, EventScan]:
     margins = ("margins", "slopes", "start_margins", "start_slopes", "offsets")
     return (
         StepState.reserved(
@@ -83,7 +85,9 @@ def _new_radau(size: int) -> radau.Radau:
 
 def new_integrator(m: Tables) -> Integrator:
     """With no method yet."""
-    blank_state, blank_watch, blank_scan = _blank_states(state_size(m), m.link_count, m.switch_count, m.law_count)
+    blank_state, blank_watch, blank_scan = _blank_states(
+        state_size(m), m.link_count, m.switch_count, m.law_count
+    )
     state = blank_state.copy()
     state.watch = blank_watch.copy()
     scan = blank_scan.copy()

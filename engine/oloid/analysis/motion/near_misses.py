@@ -31,8 +31,12 @@ Run = Callable[[Start], tuple[Motion, Samples]]
 
 def _weak_level(motion: Motion, limit: float) -> float:
     start = motion.start
-    share = max(_WEAK, _WEAK_PER_ROOT * (limit / start.m.size) ** 0.5, _WEAK_IF_FITTED * bool(start.system.fit))
-    return share * max(motion.watch.best_conditioning if motion.watch else 0.0, start.mobility.usual_conditioning)
+    share = max(
+        _WEAK, _WEAK_PER_ROOT * (limit / start.m.size) ** 0.5, _WEAK_IF_FITTED * bool(start.system.fit)
+    )
+    return share * max(
+        motion.watch.best_conditioning if motion.watch else 0.0, start.mobility.usual_conditioning
+    )
 
 
 def is_weak(motion: Motion, limit: float) -> bool:
@@ -96,7 +100,9 @@ def misfit_behind_failure(motion: Motion, run: Run) -> float | None:
             misfit = rounding_misfit(start.system, start.assembly._q)
     if not misfit:
         return None
-    allowing = start.model.with_changes(simulation={"allowed_gap": max(2 * misfit, NARROW_MISS * start.m.size)})
+    allowing = start.model.with_changes(
+        simulation={"allowed_gap": max(2 * misfit, NARROW_MISS * start.m.size)}
+    )
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", OloidWarning)

@@ -107,7 +107,10 @@ def _law_on_carrier(assembly: Assembly, coupling: Coupling, first: Joint, second
 def _sense(assembly: Assembly, joint: Joint, hinge: Joint) -> int:
     """1 or −1 for hinges on one line, by whether their axes agree; else 0."""
     (axis, point), (other_axis, other_point) = (
-        (np.dot(assembly.poses[each.bodies[0]].rotation, each.axis[0]), assembly.point(each.bodies[0], each.at[0]))
+        (
+            np.dot(assembly.poses[each.bodies[0]].rotation, each.axis[0]),
+            assembly.point(each.bodies[0], each.at[0]),
+        )
         for each in (joint, hinge)
     )
     apart = np.abs(np.cross(axis, [other_axis, (other_point - point) / assembly._system.size])).max()

@@ -45,12 +45,16 @@ def impulse_notes(motion: Motion) -> Iterator[Note]:
                 "passes that in an instant, so peak loads hold only the sliding friction"
             )
             fix = "to size a motor for starting, run once with the static value as the sliding one"
-            yield Note("breakaway", text, fix, part.where, details=details, bears_on=partial(_jolted, part.name))
+            yield Note(
+                "breakaway", text, fix, part.where, details=details, bears_on=partial(_jolted, part.name)
+            )
             continue
         own = instants[instants["source"] == source].tolist()
         details["unit"] = f"{effort}*s"
         details["impulses"] = [{"time": time, "speed": jump, "impulse": size} for _, time, jump, size in own]
-        size = f"{abs(largest.speed):.4g} {speed} {when}, with an impulse of {abs(largest.size):.4g} {effort}*s"
+        size = (
+            f"{abs(largest.speed):.4g} {speed} {when}, with an impulse of {abs(largest.size):.4g} {effort}*s"
+        )
         if isinstance(part, Stop):
             kind, fix = "impacts", "give the stop a `stiffness`, to see the force of an impact"
             text = f"{counted(count, 'impact')} on the rigid stop '{part.name}', the hardest at {size}"

@@ -51,7 +51,9 @@ def accumulated_integral(motion: Motion, curve: Curve, energy: float) -> float:
 def accumulated_peak(motion: Motion, curve: Curve) -> tuple[float, float]:
     """The greatest value and its time, by closing in on the highest samples."""
     ends = _panel_ends(motion)
-    times = np.unique(np.append(np.linspace(ends[:-1], ends[1:], _NODES + 1), np.nextafter(ends[:-1], math.inf)))
+    times = np.unique(
+        np.append(np.linspace(ends[:-1], ends[1:], _NODES + 1), np.nextafter(ends[:-1], math.inf))
+    )
     values = curve(times)
     for _ in range(_ZOOMS if np.isfinite(values).all() else 0):
         beside = np.pad(values, 1, "edge")

@@ -137,7 +137,9 @@ class Diagnosis:
         if not self.misfit:
             return ""
         fix = allowance_fix(self.assembly._system, self.misfit)
-        return f"it is within rounding of a mechanism that moves more freely: {misfit_text(self.misfit)}; {fix}"
+        return (
+            f"it is within rounding of a mechanism that moves more freely: {misfit_text(self.misfit)}; {fix}"
+        )
 
     @cached_property
     def planar_normal(self) -> str:
@@ -146,7 +148,11 @@ class Diagnosis:
         for axis in "zyx":
             if components and components <= {f"f{axis}", *(f"t{other}" for other in "xyz" if other != axis)}:
                 hinges = [j for j in self.assembly.model.joints.values() if j.name in self.redundant_joints]
-                turned = (np.dot(self.assembly.poses[j.bodies[0]].rotation, j.axis[0]) for j in hinges if j.type == "revolute")
+                turned = (
+                    np.dot(self.assembly.poses[j.bodies[0]].rotation, j.axis[0])
+                    for j in hinges
+                    if j.type == "revolute"
+                )
                 return axis if all(abs(each["xyz".index(axis)]) > 1 - _PARALLEL for each in turned) else ""
         return ""
 

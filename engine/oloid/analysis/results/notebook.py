@@ -32,7 +32,9 @@ _AT_INSTANTS_TOO = ("unloaded bearings",)
 def may_have_notes(motion: Motion) -> bool:
     """On the motion. It spares the shortest runs the search."""
     start = motion.start
-    return bool(motion.log or start.model.couplings or start.m.misfit or start.rounding or may_have_missed(motion))
+    return bool(
+        motion.log or start.model.couplings or start.m.misfit or start.rounding or may_have_missed(motion)
+    )
 
 
 class Notebook:
@@ -66,7 +68,9 @@ class Notebook:
             f"{'is' if len(names) == 1 else 'are'} unbounded. Such a load has no peak, and a row exactly there "
             "holds the mean of its two sides"
         )
-        fix = "keep the motion clear of this position, or add a link or drive that carries the load through it"
+        fix = (
+            "keep the motion clear of this position, or add a link or drive that carries the load through it"
+        )
         details = {"time": times[0], "times": times, "count": poles.count, "outputs": names}
         return [Note("unbounded loads", text, fix, self._file, True, details)]
 
@@ -82,7 +86,9 @@ class Notebook:
         own = self._model.measures.get(name)
         fault = self._reducer.fault_in(expression)
         text = f"{label} {fault}, so no number is given" if fault else f"{label} is {value}"
-        return Note("no value", text, "", own.where if own else self._file, True, measures=(name,) * bool(own))
+        return Note(
+            "no value", text, "", own.where if own else self._file, True, measures=(name,) * bool(own)
+        )
 
     def warn(self, notes: Iterable[Note]) -> None:
         for note in notes:
@@ -132,8 +138,12 @@ class Notebook:
         details = {"part": cam.name, "time": time, "pull": pull}
         if cam.leader and math.isfinite(time):
             leader = f"{cam.leader}.position"
-            details["position"] = position = self._reducer.reductions.rows_at(Name(leader), np.array([time]))[0]
-            angle = f", with '{cam.leader}' at {position_text(position, self._model.outputs[leader].unit == 'm')}"
+            details["position"] = position = self._reducer.reductions.rows_at(Name(leader), np.array([time]))[
+                0
+            ]
+            angle = (
+                f", with '{cam.leader}' at {position_text(position, self._model.outputs[leader].unit == 'm')}"
+            )
         text = (
             f"the follower of cam '{cam.name}' would lift off at t = {time:.6g} s{angle}: the cam pulls it, "
             f"by up to {pull:.4g} {self._model.outputs[effort.name].unit}"

@@ -100,7 +100,9 @@ class Poles:
         return _APPROACH if len(self.first) < _MOST_KEPT else _APPROACH[-1:]
 
     def _place(self, time: float) -> _Place:
-        return _Place(self._chunk, min(int(self._spans["end"].searchsorted(time)), len(self._spans) - 1), time)
+        return _Place(
+            self._chunk, min(int(self._spans["end"].searchsorted(time)), len(self._spans) - 1), time
+        )
 
     def _conditioning(self, time: float) -> float:
         return conditioning_at(self._m, self._d, *self._place(time))

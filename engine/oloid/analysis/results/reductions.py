@@ -120,7 +120,9 @@ class Reductions:
         motion, curve = self._motion, node.arguments[0]
         if not motion.end:
             value = float(self.rows_at(curve, np.zeros(1))[0])
-            return Reduced({"max": value, "min": value, "mean": value, "rms": abs(value)}.get(node.function, 0.0))
+            return Reduced(
+                {"max": value, "min": value, "mean": value, "rms": abs(value)}.get(node.function, 0.0)
+            )
         if node.function in INTEGRALS:
             times = np.linspace(0.0, motion.end, _ENERGY_SAMPLES)
             energy = max(np.abs(self.rows_at(each, times)).max() for each in _ENERGIES)

@@ -110,7 +110,11 @@ class Result:
         """What the numbers leave out, and what casts doubt on them."""
         notebook = self._notebook
         notebook.warn(notebook.on_loads)
-        return notebook.with_measures(notebook.on_motion) + notebook.on_loads + self._missing_values(self.measures)
+        return (
+            notebook.with_measures(notebook.on_motion)
+            + notebook.on_loads
+            + self._missing_values(self.measures)
+        )
 
     def unit(self, name: str) -> str:
         return self._output(name).unit

@@ -67,7 +67,7 @@ class Surveyor(Observer):
         sums.running = np.zeros((len(marks), count))
         for chunk in self.motion.chunks():
             if self.has_branches:
-                sums.breaks = self._breaks(chunk)
+                sums.breaks = self._breaks(chunk, sums.largest)
                 sums.assign(break_count=len(sums.breaks), breaks_passed=0)
             sums.segment, sums.time = 0, chunk.spans[0]["start"]
             while sums.segment < chunk.count:
@@ -79,13 +79,15 @@ class Surveyor(Observer):
     def _budget(self) -> int:
         return max(1, _CALL_WORK // self.m.link_count)
 
-    def _breaks(self, chunk: Segments) -> np.ndarray:
-        """The ends of the smooth stretches, and the points where a guide comes nearest to zero."""
+    def _breaks(self, chunk: Segments, largest: np.ndarray) -> np.ndarray:
+        """The ends of the smooth stretches, and where a guide comes nearest to zero. Raises `largest`."""
         survey = self._new_survey(())
         self._complete(refine, chunk, survey)
         count = survey.count
         earlier, later = survey.links[: LINKS * count].reshape(count, LINKS)[:, :2].T
-        guides = survey.values[: 2 * count * self.count].reshape(count, -1)[:, self._wanted : self.count]
+        values = survey.values[: 2 * count * self.count].reshape(count, -1)
+        guides, own = values[:, self._wanted : self.count], np.abs(values[:, : self._wanted])
+        np.maximum(largest, own.max(axis=0, where=np.isfinite(own), initial=0.0), out=largest)
         lowest = ((guides <= guides[earlier]) & (guides < guides[later])).any(axis=1)
         return np.sort(survey.times[:count][(earlier < 0) | (later < 0) | lowest])
 
@@ -116,7 +118,9 @@ def _blank_quadrature(count: int) -> Quadrature:
 
     nodes = lobatto_rule(NODES)[0].real
     sums = Quadrature.reserved(
-        values=NODES * count, totals=count, magnitudes=count, doubts=count, halvings=count
+        values=NODES * count, totals=count, magnitudes=count, largest=count, doubts=count, halvings=count
     )
-    sums.assign(nodes=nodes, transform=np.linalg.inv(legvander(2 * nodes - 1, NODES - 1)), integrand_count=count)
+    sums.assign(
+        nodes=nodes, transform=np.linalg.inv(legvander(2 * nodes - 1, NODES - 1)), integrand_count=count
+    )
     return sums

@@ -198,11 +198,7 @@ def modes(model: Model) -> Modes:
     Loads add their geometric stiffness. A stop that carries load is locked, and dry friction is left out.
     """
     require_model(model, "modes")
-    dry = [
-        f"'{f.name}'"
-        for f in model.forces.values()
-        if isinstance(f, Friction) and f.is_dry
-    ]
+    dry = [f"'{f.name}'" for f in model.forces.values() if isinstance(f, Friction) and f.is_dry]
     if dry:
         warnings.warn(
             f"{Location(model.file or model.name)}: the modes leave out the dry friction of {listed(dry)}",

@@ -245,7 +245,9 @@ def find_rest(model: Model, with_friction: bool) -> Rest:
         creep.settle()
         supports.stick(statics.sliding != 0)
         creep.renew()
-        if np.abs(statics.posture.difference(creep.here.q, start)).max() < HOP:  # on the limit of its friction
+        if (
+            np.abs(statics.posture.difference(creep.here.q, start)).max() < HOP
+        ):  # on the limit of its friction
             break
     else:
         raise OloidError(

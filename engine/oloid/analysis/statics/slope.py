@@ -51,7 +51,11 @@ class Slope:
         self.forces = supports.share(self.metric)
         self.stiffness = statics.rough_stiffness()
         self._statics = statics
-        self._load, self._conservative, self._rows = statics.load, statics.conservative and not statics.sliding.any(), supports.rows()
+        self._load, self._conservative, self._rows = (
+            statics.load,
+            statics.conservative and not statics.sliding.any(),
+            supports.rows(),
+        )
         self.hold(supports.stuck | (supports.forces != 0))
 
     def hold(self, held: np.ndarray) -> None:

@@ -68,7 +68,9 @@ class ForceTables:
 
         def add_restraint(is_stop: bool, **values: Any) -> None:
             joint = self._topology.joint_index[force.coordinate.joint]
-            self.restraints.append(Restraint(is_stop, link, joint, builder.new_switch(force), element, **values))
+            self.restraints.append(
+                Restraint(is_stop, link, joint, builder.new_switch(force), element, **values)
+            )
 
         def spring_damper(stiffness: float, damping: float, rest: float) -> Any:
             return call("-", call("*", stiffness, call("-", rest, q)), call("*", damping, v))
@@ -168,7 +170,10 @@ def kernels_for(tables: Forces) -> list[Any]:
         (tables.load_count, [forces.apply_loads]),
         (tables.effort_count, [forces.apply_efforts]),
         (tables.restraint_count, restraint_kernels),
-        (tables.load_dependent, [reactions.find_reactions, friction_balance.balance_limits, log_friction_loads]),
+        (
+            tables.load_dependent,
+            [reactions.find_reactions, friction_balance.balance_limits, log_friction_loads],
+        ),
     )
     return [kernel for count, kernels in wanted if count for kernel in kernels]
 

@@ -121,7 +121,14 @@ class System:
         memo = self.topology.memo
         registers = self.registers
         counts = self.tables.switch_count, self.tables.monitor_count, len(self.programs.forces.restraints)
-        key = "workspace", room, registers, counts, self.programs.forces.load_dependent, memo.get("factor_room")
+        key = (
+            "workspace",
+            room,
+            registers,
+            counts,
+            self.programs.forces.load_dependent,
+            memo.get("factor_room"),
+        )
         if key not in memo:
             memo[key] = self._reserve(room, registers)
         return memo[key].copy()

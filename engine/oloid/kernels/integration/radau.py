@@ -108,7 +108,9 @@ def _factor_systems(m: Tables, s: StepState, method: Radau) -> None:
         for first in range(0, size, _COLUMNS_AT_ONCE):
             if s.interrupted:
                 return
-            factor_complex(matrix, size, tail(method.swaps, k * size), first, min(first + _COLUMNS_AT_ONCE, size))
+            factor_complex(
+                matrix, size, tail(method.swaps, k * size), first, min(first + _COLUMNS_AT_ONCE, size)
+            )
     method.factored_step = s.step
 
 

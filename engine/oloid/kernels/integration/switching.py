@@ -128,7 +128,11 @@ def _release(m: Tables, d: Workspace, scan: EventScan) -> int:
         held = d.held_count
         for i in range(held):
             restraint = m.forces.restraints[d.held[i]]
-            if restraint.drops_when_sliding and d.margins[restraint.switch] < 0.0 and mobility(m, d, i, i) == 0.0:
+            if (
+                restraint.drops_when_sliding
+                and d.margins[restraint.switch] < 0.0
+                and mobility(m, d, i, i) == 0.0
+            ):
                 log_instant(scan.log, m.law_count + d.held[i], d.time, 0.0, d.restraint_limits[d.held[i]])
         status = release_restraints(m, d) or accelerate(m, d)
     return status

@@ -112,7 +112,9 @@ def _newton_step(m: Tables, d: Workspace, share: float) -> None:
     solve_complex(d.limit_matrix, count, d.limit_swaps, d.limit_steps)
     for index in range(count):
         limit = d.restraint_limits[index] + d.limit_steps[index].real
-        d.restraint_limits[index] = limit if limit > d.friction_constants[index] else d.friction_constants[index]
+        d.restraint_limits[index] = (
+            limit if limit > d.friction_constants[index] else d.friction_constants[index]
+        )
 
 
 @inline

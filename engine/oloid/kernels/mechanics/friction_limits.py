@@ -55,7 +55,11 @@ def normal_load(m: Tables, d: Workspace, index: int) -> float:
         return load.across + (load.twist / friction.twist_radius if friction.twist_radius > 0.0 else 0.0)
     total = friction.radius * load.across + friction.thrust_radius * abs(load.thrust)
     if lead != 0.0 and friction.radius > 0.0:
-        total += _thread_load(friction, lead, load.thrust, d.restraint_forces[index])
+        effort = d.restraint_forces[index]
+        on_thread = max(
+            abs(effort) - d.friction_constants[index] - d.friction_coefficients[index] * total, 0.0
+        )
+        total += _thread_load(friction, lead, load.thrust, math.copysign(on_thread, effort))
     return total
 
 

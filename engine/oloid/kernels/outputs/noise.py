@@ -53,7 +53,14 @@ def position_noise(m: Tables, d: Workspace) -> float:
 
 @inline
 def reading_noise(
-    m: Tables, d: Workspace, probe: Probe, value: float, noise: float, least: float, load: float, conditioning: float
+    m: Tables,
+    d: Workspace,
+    probe: Probe,
+    value: float,
+    noise: float,
+    least: float,
+    load: float,
+    conditioning: float,
 ) -> float:
     """`noise` is that of the positions, and `least` a share of its scale that any reading may err by."""
     speed = max(largest_scaled(m, d.v), d.top_speed)

@@ -22,6 +22,7 @@ _FALLING = 0.25  # from one pair of coefficients to the next: the rule, of degre
 _SHARE_OF_PIECE = 1e-3  # of the tolerance on the whole, that any one piece may take
 _BRIEF = 1e-6  # of the run: a shorter piece that does not converge lies at a pole or a jump
 _NARROWEST = 16.0  # finest intervals: the nodes of a shorter piece run together
+_ROUNDING = 1e-15  # of the largest value: what is left where two such cancel
 _MOST_HALVINGS = 200_000  # for one integrand
 
 
@@ -42,6 +43,7 @@ class Quadrature(Struct):
     values: Array[float]  # a row of nodes for each integrand
     totals: Array[float]
     magnitudes: Array[float]  # the integrals of the absolute values
+    largest: Array[float]  # of the values, as far as a survey has shown them
     doubts: Array[float]  # the errors that halving could not remove
     halvings: Array[int]
 
@@ -86,7 +88,7 @@ def _excess_error(sums: Quadrature, number: int, width: float) -> float:
     ratio = max(last / middle, middle / first) if falling else 1.0
     error = last * ratio * ratio * ratio if falling else max(last, _FALLING * middle)
     whole = sums.magnitudes[number] * (1.0 / sums.duration + _SHARE_OF_PIECE / width)
-    allowed = sums.tolerance * (_mean_size(sums, values) + whole) + TINY
+    allowed = sums.tolerance * (_mean_size(sums, values) + whole) + _ROUNDING * sums.largest[number] + TINY
     return error if error > allowed and math.isfinite(sums.totals[number] + sums.doubts[number]) else 0.0
 
 
@@ -96,7 +98,9 @@ def _add_piece(m: Tables, d: Workspace, r: Request, g: Segments, sums: Quadratur
     width, count = end - sums.time, sums.integrand_count
     for turn in range(NODES):
         node = (turn + NODES // 2 + 1) % NODES  # the middle comes last, and is there to estimate the noise
-        load_segment(m, d, g, sums.segment, end if node == NODES - 1 else sums.time + sums.nodes[node] * width)
+        load_segment(
+            m, d, g, sums.segment, end if node == NODES - 1 else sums.time + sums.nodes[node] * width
+        )
         observe(m, d, r, 0, count)
         for number in range(count):
             sums.values[number * NODES + node] = r.values[number]

@@ -114,7 +114,9 @@ def offer(survey: Survey, number: int, height: float, time: float) -> None:
 
 
 @kernel
-def add_point(m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, index: int, time: float) -> int:
+def add_point(
+    m: Tables, d: Workspace, r: Request, g: Segments, survey: Survey, index: int, time: float
+) -> int:
     """A point in segment `index`, joined to no other."""
     load_segment(m, d, g, index, time)
     observe(m, d, r, 0, r.code.count)

@@ -40,7 +40,9 @@ def obstacles(model: Model) -> Iterator[str]:
             yield f"end stop {name}"
         elif isinstance(force, Friction) and force.static_coefficient:
             yield f"friction {name} (it depends on the joint's load)"
-        elif isinstance(force, Friction) and (force.drops_when_sliding or not isinstance(force.constant, float)):
+        elif isinstance(force, Friction) and (
+            force.drops_when_sliding or not isinstance(force.constant, float)
+        ):
             yield f"friction {name} (its limit changes)"
         elif isinstance(force, Load | JointLoad):
             for value in force.value if isinstance(force, Load) else (force.value,):
