@@ -30,7 +30,8 @@ def implicit_tableau() -> dict[str, np.ndarray]:
     from numpy.polynomial import Legendre, Polynomial
 
     count = radau.STAGES
-    nodes = np.sort((Legendre.basis(count, [0, 1]) - Legendre.basis(count - 1, [0, 1])).roots())
+    # These roots are real, but NumPy 2.5 gives them as complex numbers.
+    nodes = np.sort((Legendre.basis(count, [0, 1]) - Legendre.basis(count - 1, [0, 1])).roots().real)
     nodes[-1] = 1.0
     theta, basis = Polynomial([0, 1]), [Polynomial([0, 1])]
     for j in range(1, count):  # that of kernels/integration/segments.py
@@ -56,5 +57,5 @@ def lobatto_rule(count: int) -> tuple[np.ndarray, np.ndarray]:
     from numpy.polynomial import Legendre
 
     last = Legendre.basis(count - 1)
-    nodes = np.concatenate([[-1.0], np.sort(last.deriv().roots()), [1.0]])
+    nodes = np.concatenate([[-1.0], np.sort(last.deriv().roots().real), [1.0]])
     return (nodes + 1) / 2, 1 / (count * (count - 1) * last(nodes) ** 2)
