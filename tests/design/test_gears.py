@@ -60,6 +60,31 @@ def test_mesh_forces_and_hertz_stress():
     assert pair.contact_stress == approx(hertz, rel=0.005)
 
 
+def test_the_gost_rule_lowers_the_contact_stress_beyond_its_base():
+    pair, usual = spur_gears(**THESIS, life_rule="GOST"), spur_gears(**THESIS)
+    assert round(pair.allowable_contact_stress / 1e6) == 325
+    assert pair.wheel.allowable_bending_stress == approx(324e6 / 1.75)
+    assert pair.centre_distance > usual.centre_distance
+    unlimited = spur_gears(**THESIS | {"life": None}, life_rule="gost")
+    assert unlimited.allowable_contact_stress == approx(0.75 * 430e6 / 1.1)
+
+
+def test_the_gost_rule_has_its_own_bases():
+    def lasting(cycles):
+        return spur_gears(**THESIS | {"life": cycles / 170 * 60}, pinion_hardness=350, life_rule="gost")
+
+    assert lasting(30 * 180**2.4 / 64).allowable_contact_stress == approx(2 * 430e6 / 1.1)
+    assert lasting(4e6 / 729).wheel.allowable_bending_stress == approx(3 * 324e6 / 1.75)
+
+
+def test_the_command_names_the_life_rule():
+    assert "Life factors: fixed base of 1e7" in run_cli(*COMMAND).out
+    assert "Life factors: GOST" in run_cli(*COMMAND, "--life-rule", "gost").out
+    assert json.loads(run_cli(*COMMAND, "--life-rule", "gost", "--json").out)["life_rule"] == "gost"
+    unknown = run_cli(*COMMAND, "--life-rule", "iso")
+    assert unknown.status == 2 and "fixed-base, gost" in unknown.err
+
+
 def test_a_short_life_raises_the_allowable_stresses_and_reversing_lowers_one():
     usual = spur_gears(**THESIS)
     brief = spur_gears(**THESIS | {"life": 1e7 / 64 / 170 * 60, "pinion_hardness": "350 HB"})

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 MAX_HARDNESS = 350  # HB: the endurance limits below do not hold for surface-hardened teeth
 
@@ -12,17 +14,46 @@ _CONTACT_SAFETY, _BENDING_SAFETY = 1.1, 1.75
 _REVERSING_FACTOR = 0.75
 
 
-def _life_factor(base_cycles: float, cycles: float, most: float) -> float:
+class LifeRule(NamedTuple):
+    """The factors on the endurance limits, from the hardness and the number of load cycles."""
+
+    title: str
+    contact: Callable[[float, float], float]
+    bending: Callable[[float], float]
+
+
+def _short_life_gain(base_cycles: float, cycles: float, most: float) -> float:
     return min(max((base_cycles / cycles) ** (1 / 6), 1.0), most)
 
 
-def allowable_contact_stress(hardness: float, cycles: float) -> float:
-    return (2 * hardness + 70) * 1e6 * _life_factor(1e7, cycles, most=2.4) / _CONTACT_SAFETY
+def _gost_contact(hardness: float, cycles: float) -> float:
+    base_cycles = 30 * hardness**2.4
+    if cycles <= base_cycles:
+        return _short_life_gain(base_cycles, cycles, most=2.6)
+    return max((base_cycles / cycles) ** (1 / 20), 0.75)
 
 
-def allowable_bending_stress(hardness: float, cycles: float, reversing: bool) -> float:
+LIFE_RULES = {
+    "fixed-base": LifeRule(
+        "fixed base of 1e7 cycles for contact and 5e6 for bending, with no fall beyond it",
+        lambda _, cycles: _short_life_gain(1e7, cycles, most=2.4),
+        lambda cycles: _short_life_gain(5e6, cycles, most=2.0),
+    ),
+    "gost": LifeRule(
+        "GOST style, base of 30·HB^2.4 cycles for contact, with a fall beyond it, and 4e6 for bending",
+        _gost_contact,
+        lambda cycles: _short_life_gain(4e6, cycles, most=4.0),
+    ),
+}
+
+
+def allowable_contact_stress(hardness: float, cycles: float, rule: LifeRule) -> float:
+    return (2 * hardness + 70) * 1e6 * rule.contact(hardness, cycles) / _CONTACT_SAFETY
+
+
+def allowable_bending_stress(hardness: float, cycles: float, rule: LifeRule, reversing: bool) -> float:
     limit = 1.8e6 * hardness * (_REVERSING_FACTOR if reversing else 1.0)
-    return limit * _life_factor(5e6, cycles, most=2.0) / _BENDING_SAFETY
+    return limit * rule.bending(cycles) / _BENDING_SAFETY
 
 
 def least_centre_distance(torque: float, ratio: float, allowable: float, width_factor: float) -> float:

@@ -12,6 +12,7 @@ from oloid.design import gear_strength, involute
 from oloid.design.inputs import RPM, Value, read, warn_of
 from oloid.design.text_tables import layout, number
 from oloid.errors import InputError, OloidError
+from oloid.model.spelling import did_you_mean
 
 if TYPE_CHECKING:
     import numpy as np
@@ -67,6 +68,7 @@ class GearPair:
     contact_stress: float
     allowable_contact_stress: float
     problems: tuple[str, ...] = ()
+    life_rule: str | None = None  # None where both allowable stresses were given
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -78,7 +80,10 @@ class GearPair:
         return plot(self, out=out)
 
     def __str__(self) -> str:
-        return layout(gear_rows(self)) + "\n\n" + layout(pair_rows(self))
+        parts = [layout(gear_rows(self)), layout(pair_rows(self))]
+        if self.life_rule:
+            parts.append(f"Life factors: {gear_strength.LIFE_RULES[self.life_rule].title}")
+        return "\n\n".join(parts)
 
 
 def gear_rows(pair: GearPair) -> list[tuple[str, str, str]]:
@@ -156,10 +161,12 @@ def spur_gears(
     allowable_bending_stress: Value | None = None,
     centre_distance: Value | None = None,
     module: Value | None = None,
+    life_rule: str = "fixed-base",
 ) -> GearPair:
     """The smallest standard pair that carries `torque` on the wheel, turning at `speed`, for `life`.
 
     Hardness is Brinell; the allowable stresses, where given, replace those that follow from it.
+    `life_rule` is "fixed-base" or "gost", which allows less contact stress over a long life.
     A given `centre_distance` or `module` is kept, and the checks that it fails are in `problems`.
     """
     ratio = ratio.replace(":", "/") if isinstance(ratio, str) else ratio  # as in 4:1
@@ -169,8 +176,13 @@ def spur_gears(
         (_read_hardness("pinion", pinion_hardness), turns * teeth_ratio),
         (_read_hardness("wheel", wheel_hardness), turns),
     )
-    contact = min(gear_strength.allowable_contact_stress(*steel) for steel in steels)
-    bending = tuple(gear_strength.allowable_bending_stress(*steel, reversing) for steel in steels)
+    life_rule = str(life_rule).strip().lower()
+    if (rule := gear_strength.LIFE_RULES.get(life_rule)) is None:
+        raise InputError(
+            f"'{life_rule}' is not a life rule", fix=did_you_mean(life_rule, gear_strength.LIFE_RULES)
+        )
+    contact = min(gear_strength.allowable_contact_stress(*steel, rule) for steel in steels)
+    bending = tuple(gear_strength.allowable_bending_stress(*steel, rule, reversing) for steel in steels)
     if allowable_contact_stress is not None:
         contact = read("allowable contact stress", allowable_contact_stress, "Pa", low=1e6)
     if allowable_bending_stress is not None:
@@ -190,7 +202,8 @@ def spur_gears(
         None if module is None else read("module", module, "m", low=0.05 * _MM, high=100 * _MM),
     )
     warn_of(pair.problems)
-    return pair
+    by_rule = allowable_contact_stress is None or allowable_bending_stress is None
+    return replace(pair, life_rule=life_rule if by_rule else None)
 
 
 def _read_hardness(gear: str, value: Value) -> float:

@@ -14,6 +14,9 @@ def command(
     speed: Annotated[str, quantity_option('Of the wheel, say "170 rpm".')],
     ratio: Annotated[str, quantity_option("The wheel's teeth over the pinion's.")],
     life: Annotated[str | None, quantity_option('Say "29784 h". Unlimited if left out.')] = None,
+    life_rule: Annotated[
+        str, typer.Option(metavar="NAME", help="fixed-base, or gost, which allows less over a long life.")
+    ] = "fixed-base",
     pinion_hardness: Annotated[str, quantity_option("Brinell, up to 350.")] = "235",
     wheel_hardness: Annotated[str, quantity_option("Brinell, up to 350.")] = "180",
     load_factor: Annotated[str, quantity_option("K_H, for uneven and dynamic load.")] = "1.4",
@@ -37,6 +40,7 @@ def command(
             speed=speed,
             ratio=ratio,
             life=life,
+            life_rule=life_rule,
             pinion_hardness=pinion_hardness,
             wheel_hardness=wheel_hardness,
             load_factor=load_factor,

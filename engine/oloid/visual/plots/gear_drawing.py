@@ -37,6 +37,7 @@ def gear_drawing(pair: GearPair) -> Figure:
     title = (
         f"Spur gears, {pair.pinion.teeth} and {pair.wheel.teeth} teeth of module {number(pair.module * _MM)}"
     )
+    title += f", life factors by the {pair.life_rule} rule" if pair.life_rule else ""
     figure.suptitle(
         f"{title}. Dimensions in mm", x=0.02, ha="left", color=INK, fontweight="bold", fontsize=14
     )
