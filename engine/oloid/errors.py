@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from oloid.printable import printable
+
 if TYPE_CHECKING:
     from oloid.analysis.assembly.assembly import Assembly
     from oloid.analysis.results.result import Result
@@ -37,7 +39,7 @@ class OloidError(Exception):
 
     def __str__(self) -> str:
         place = f"{self.where}: " if self.where != NOWHERE else ""
-        return place + self.cause + (f"\n  Fix: {self.fix}" if self.fix else "")
+        return printable(place + self.cause + (f"\n  Fix: {self.fix}" if self.fix else ""))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Results and assemblies hold compiled state, which cannot cross to another process.
@@ -80,3 +82,6 @@ class JamError(MotionError):
 
 class OloidWarning(UserWarning):
     """Something that is allowed but probably not meant."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())

@@ -17,7 +17,7 @@ from project.manual import read
 from support import ROOT
 
 PACKAGE = ROOT / "engine/oloid"
-EVERYWHERE = ("errors.py", "version.py")
+EVERYWHERE = ("errors.py", "printable.py", "version.py")
 # Each package, and within it each folder or file, may import only those before it.
 STAGES = {
     "model": "limits.py spelling.py document.py expressions/ mechanism/ solids/ data_files/ reading/ "

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import os
 import re
 import sys
@@ -12,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from oloid.cli.streams import choose_encodings, plain_streams
 from oloid.errors import OloidError, OloidWarning
 from oloid.version import __version__
 
@@ -100,9 +100,8 @@ def _dispatch(arguments: list[str]) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name in another script must not end a run
-        sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    choose_encodings()
+    with plain_streams(), warnings.catch_warnings():
         warnings.simplefilter("default", OloidWarning)
         warnings.showwarning = _show_warning
         try:

@@ -7,10 +7,12 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from oloid.cli.streams import plain_streams, unfiltered, use_utf8
 from oloid.errors import AssemblyError, InputError, OloidError
 
 if TYPE_CHECKING:
@@ -43,9 +45,28 @@ def load_model(model: str, settings: list[str] | None) -> Model:
     return load(model, **parse_overrides(settings))
 
 
+def name_outside_files(model: Model) -> None:
+    """A model from someone else can name any file on this computer, and what it reads shows in a report."""
+    from oloid.formats.model_inputs import outside_files
+
+    if files := outside_files(model):
+        print(
+            "Note: the model reads these files from outside its folder:", *files, sep="\n  ", file=sys.stderr
+        )
+
+
+def require_output(path: Path, model: Model) -> None:
+    """Before the work, so that none is lost to a slip in a name."""
+    from oloid.formats.model_inputs import input_files
+    from oloid.formats.writing import require_replaceable
+
+    require_replaceable(path, input_files(model))
+
+
 def print_json(data: Any) -> None:
     from oloid.formats.writing import json_ready
 
+    use_utf8(sys.stdout)
     print(json.dumps(json_ready(data), indent=2, ensure_ascii=False))
 
 
@@ -86,7 +107,8 @@ def _terminal_bar(label: str, stack: ExitStack) -> Callable[[float], None]:
     from rich.console import Console
     from rich.progress import Progress
 
-    bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+    bar = stack.enter_context(Progress(console=Console(file=unfiltered(sys.stderr)), transient=True))
+    stack.enter_context(plain_streams())  # the bar has put its own in their place
     task = bar.add_task(label, total=1.0)
     return lambda fraction: bar.update(task, completed=fraction)
 

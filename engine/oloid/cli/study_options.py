@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from oloid.errors import InputError, Location
+from oloid.cli.shared import require_output
+from oloid.errors import InputError
+
+if TYPE_CHECKING:
+    from oloid.model.model import Model
 
 MeasureOption = Annotated[
     list[str] | None,
@@ -44,23 +47,12 @@ def parse_varied(given: list[str], form: str) -> dict[str, str]:
     return varied
 
 
-def require_picture(path: Path | None) -> None:
-    """Before the work, so that none is lost to a slip in a name."""
+def require_picture(path: Path | None, model: Model) -> None:
     if path is not None:
         from oloid.visual.plots.labels import require_suffix
 
         require_suffix(path)
-        require_writable(path)
-
-
-def require_writable(path: Path) -> None:
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError(
-            "cannot write this file",
-            fix="name a file in a folder that you may write to",
-            where=Location(str(path)),
-        )
+        require_output(path, model)
 
 
 def save_picture(figure: Any, path: Path) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import zlib
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,8 @@ from typing import Any
 from oloid.errors import InputError, Location
 from oloid.formats import shipped
 from oloid.formats.colors import body_colors
-from oloid.formats.writing import replacing
+from oloid.formats.model_inputs import input_files, named_files, note_bases
+from oloid.formats.writing import write_keeping
 from oloid.formats.yaml_file import parse_yaml, read_yaml
 from oloid.model.document import Place, merged, without_lines
 from oloid.model.model import Model
@@ -18,27 +20,39 @@ from oloid.model.reading.entry import read_text
 
 _LONGEST_LINEAGE = 10
 _IMPORTED = (".urdf", ".xacro", ".xml", ".mjcf", ".asmt")
+_SEAL = "# Saved by Oloid. Once it is edited, Oloid keeps a copy when it saves over it. Checksum: {:08x}\n"
 
 
 def load(path: str | Path, /, **overrides: Any) -> Model:
     """Read a model file, or the shipped model of that name. Keyword arguments override parameters."""
     found = shipped.find(path)
-    document = _extended(_read_model(found), found.parent, str(found), ())
-    return _model(document, found.parent, str(found), overrides)
+    return _model(_read_model(found), found.parent, str(found), overrides)
 
 
 def loads(text: str, /, **overrides: Any) -> Model:
     """Read a model from YAML text. Paths in it start from the current folder."""
-    return _model(_extended(parse_yaml(text), Path(), None, ()), Path(), None, overrides)
+    return _model(parse_yaml(text), Path(), None, overrides)
 
 
 def save(model: Model, path: str | Path) -> None:
-    """Write a model as YAML, with its parameters, expressions and units as they were written."""
+    """Write a model as YAML, with its parameters, expressions and units as they were written.
+
+    A file there that someone wrote or edited is kept beside it, with a warning that names the copy.
+    """
     from oloid.formats.yaml_writer import to_yaml
 
     text = to_yaml({"format": 1} | _moved(model, Path(path).parent))
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="\n")
+    write_keeping(path, text + _seal(text.encode()), _is_sealed, named_files(model))
+
+
+def _seal(content: bytes) -> str:
+    return _SEAL.format(zlib.crc32(content))
+
+
+def _is_sealed(saved: bytes) -> bool:
+    """Whether a file is as `save` left it, but for the line ends that git may change."""
+    *lines, last = saved.replace(b"\r\n", b"\n").splitlines(keepends=True)
+    return last == _seal(b"".join(lines)).encode()
 
 
 def _read_model(path: Path) -> Any:
@@ -63,8 +77,16 @@ def refuse_importable(path: Path) -> None:
         )
 
 
-def _model(document: Any, folder: Path, file: str | None, overrides: dict[str, Any]) -> Model:
+def _model(
+    document: Any, folder: Path, file: str | None, overrides: dict[str, Any], lineage: tuple[Path, ...] = ()
+) -> Model:
+    bases: list[Path] = []
+    if isinstance(document, dict) and "extends" in document:
+        base = _base(document, folder, file, lineage)
+        document = _with_own_lines(merged(without_lines(_moved(base, folder)), document), document)
+        bases = input_files(base)
     model = Model.from_dict(document, folder, file, overrides)
+    note_bases(model, bases)
     body_colors(document, file)  # a mistyped one must not wait until a long run is drawn
     return model
 
@@ -84,10 +106,8 @@ def _moved(model: Model, folder: Path) -> dict[str, Any]:
     return document
 
 
-def _extended(document: Any, folder: Path, file: str | None, lineage: tuple[Path, ...]) -> Any:
-    """The document laid over the one that it extends."""
-    if not isinstance(document, dict) or "extends" not in document:
-        return document
+def _base(document: dict[str, Any], folder: Path, file: str | None, lineage: tuple[Path, ...]) -> Model:
+    """The model that the document extends. The key is taken out."""
     place = Place("", Location(file)).inside(document, "extends")
     name = read_text(document.pop("extends"), place).replace("\\", "/")
     try:
@@ -102,10 +122,8 @@ def _extended(document: Any, folder: Path, file: str | None, lineage: tuple[Path
         raise place.error(f"{path} is not an ordinary file", "name a model file")
     if path.resolve() in lineage or len(lineage) >= _LONGEST_LINEAGE:
         raise place.error("the files extend each other in a circle, or too deeply", "extend a complete model")
-    base = _extended(_read_model(path), path.parent, str(path), (*lineage, path.resolve()))
     # Read on its own, the base reports its mistakes at its own lines; in the merger it has none.
-    inherited = _moved(_model(base, path.parent, str(path), {}), folder)
-    return _with_own_lines(merged(without_lines(inherited), document), document)
+    return _model(_read_model(path), path.parent, str(path), {}, (*lineage, path.resolve()))
 
 
 def _with_own_lines(data: Any, own: Any) -> Any:

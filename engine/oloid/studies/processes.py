@@ -85,7 +85,9 @@ class Processes:
                 env=os.environ
                 | _ONE_THREAD
                 | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path)))},
-                start_new_session=True,  # Ctrl-C goes to the study alone, which ends its workers
+                # Ctrl-C goes to the study alone, which ends its workers. The second is Windows's way.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
             self._started.append(process)
             return process

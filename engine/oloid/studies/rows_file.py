@@ -7,7 +7,6 @@ import hashlib
 import io
 import math
 import re
-import shutil
 import warnings
 from collections import Counter
 from collections.abc import Iterator
@@ -16,7 +15,9 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from oloid.errors import InputError, Location, OloidWarning
-from oloid.formats.writing import replacing, spreadsheet_text
+from oloid.formats.file_locks import lock
+from oloid.formats.model_inputs import input_files
+from oloid.formats.writing import keep_copy, replacing, require_writable, spreadsheet_text, write_error
 from oloid.studies.trial import STATUSES, Batch, Trial
 
 _LONGEST_LINE = 10_000_000
@@ -34,8 +35,7 @@ class RowsFile:
 
     def __init__(self, path: str | Path, trial: Trial) -> None:
         self.path, self._trial = Path(path), trial
-        if self.path.exists() and not self.path.is_file():
-            raise self._error("this is not an ordinary file", "name a file, such as designs.csv")
+        require_writable(path, input_files(trial.model))
         if self.path.suffix.lower() not in (".csv", ".txt", ""):
             raise self._error("the rows are written as CSV", "end the name with .csv")
         self._mark = self.path.with_name(f".{self.path.name}.unfinished")
@@ -47,11 +47,9 @@ class RowsFile:
         with self._writing():
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self._file = self.path.open("a+b")
-        with suppress(ImportError, OSError):  # not every system has locks
-            import fcntl
-
+        with suppress(OSError):  # not every file system has locks
             try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                lock(self._file)
             except BlockingIOError:
                 self._file.close()
                 raise self._error("another study is writing this file", "wait, or choose another") from None
@@ -65,9 +63,7 @@ class RowsFile:
         """Start from nothing. An unfinished study of the same model is set aside: it may have taken hours."""
         self._file.seek(0)
         if self._marked() == self._digest and self._file.readline() == self._header and self._file.read(1):
-            backup = self.path.with_name(self.path.name + ".bak")
-            with replacing(backup) as draft:
-                shutil.copyfile(self.path, draft)
+            backup = keep_copy(self.path)
             message = f"{self.path} held an unfinished study, now in {backup}; --resume continues one"
             warnings.warn(message, OloidWarning, stacklevel=4)
         self._keep(0)
@@ -163,8 +159,8 @@ class RowsFile:
         try:
             yield
         except OSError as error:
-            fix = "choose a place that you may write to and that has room; --resume keeps the saved rows"
-            raise self._error(f"cannot write this file: {error.strerror or error}", fix) from None
+            failure = write_error(self.path, error)
+            raise self._error(failure.cause, f"{failure.fix}; --resume keeps the saved rows") from None
 
     def _foreign(self, reason: str, line: int | None = None) -> InputError:
         return self._error(

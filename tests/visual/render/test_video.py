@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import warnings
 from itertools import islice
 
 import imageio_ffmpeg
@@ -38,9 +39,10 @@ def scene(folder, lines=""):
 
 
 def mp4_frames(path):
-    reader = imageio_ffmpeg.read_frames(str(path))
-    facts = next(reader)
-    return facts, [Image.frombytes("RGB", facts["size"], frame) for frame in reader]
+    # Its reader leaves the pipes of an ffmpeg that has ended to the garbage collector.
+    with warnings.catch_warnings(action="ignore", category=ResourceWarning):
+        facts, *frames = imageio_ffmpeg.read_frames(str(path))
+    return facts, [Image.frombytes("RGB", facts["size"], frame) for frame in frames]
 
 
 def gif_frames(path):
@@ -52,7 +54,7 @@ def test_a_picture_shows_the_moment_asked_for_with_smooth_edges(tmp_path):
     out = tmp_path / "new folder" / "a.png"
     outcome = run_cli("render", scene(tmp_path), "--out", out, "--time", "750 ms", "--size", "400x300")
     assert outcome.status == 0
-    assert Image.open(out).size == (400, 300)
+    assert pixels(out).shape[:2] == (300, 400)
     assert degrees_apart(arm_angle(out), 135) < 1
     image = pixels(out)
     part_red = (

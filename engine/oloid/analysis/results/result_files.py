@@ -13,10 +13,13 @@ import numpy as np
 from oloid.analysis.motion.motion import Progress
 from oloid.analysis.results.energy import ACCUMULATED
 from oloid.errors import InputError, Location
-from oloid.formats.writing import json_ready, replacing, spreadsheet_text
+from oloid.formats.model_inputs import input_files
+from oloid.formats.writing import json_ready, replacing, require_replaceable, spreadsheet_text
+from oloid.printable import printable
 
 if TYPE_CHECKING:
     from oloid.analysis.results.result import Result
+    from oloid.model.model import Model
 
 FORMAT = 1
 _LEAST_BYTES_PER_VALUE = 8
@@ -48,12 +51,20 @@ def summarise(result: Result) -> dict[str, Any]:
     )
 
 
+def require_folder(model: Model, folder: Path) -> None:
+    """Refuse a folder in which the two files cannot be written. Ask before a long run."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError("this is a file, not a folder", fix="name a folder", where=Location(str(folder)))
+    for name in ("results.csv", "summary.json"):
+        require_replaceable(folder / name, input_files(model))
+
+
 def write_files(result: Result, folder: Path, progress: Progress | None) -> None:
+    require_folder(result.model, folder)
     with replacing(folder / "summary.json") as summary, replacing(folder / "results.csv") as table:
         _require_room(result, folder)
-        summary.write_text(
-            json.dumps(result.summary(), indent=2, ensure_ascii=False) + "\n", encoding="utf-8"
-        )
+        text = json.dumps(result.summary(), indent=2, ensure_ascii=False)
+        summary.write_text(printable(text) + "\n", encoding="utf-8")
         with table.open("w", encoding="utf-8", newline="") as file:
             header = [spreadsheet_text(f"{name} [{result.unit(name)}]") for name in result.names]
             csv.writer(file, lineterminator="\n").writerow(header)

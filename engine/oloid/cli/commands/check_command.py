@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from oloid.cli.shared import JsonOption, ModelArgument, SetOption, load_model, print_json
+from oloid.cli.shared import JsonOption, ModelArgument, SetOption, load_model, name_outside_files, print_json
 from oloid.errors import AssemblyError
 
 
@@ -10,6 +10,7 @@ def command(model: ModelArgument, settings: SetOption = None, as_json: JsonOptio
     from oloid.analysis.results.diagnosis import check
 
     loaded = load_model(model, settings)
+    name_outside_files(loaded)
     try:
         diagnosis = check(loaded)
     except AssemblyError as error:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from oloid.cli.shared import JsonOption, ModelArgument, SetOption, json_on_failure, load_model, print_json
-from oloid.errors import InputError, Location
 
 if TYPE_CHECKING:
     from oloid.analysis.statics.equilibrium import Equilibrium
@@ -23,11 +22,12 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Find where a model comes to rest, with its reactions and holding efforts."""
+    from oloid.analysis.results.result_files import require_folder
     from oloid.analysis.statics.equilibrium import equilibrium
 
-    if out and out.exists() and not out.is_dir():
-        raise InputError("this is a file, not a folder", fix="give --out a folder", where=Location(str(out)))
     loaded = load_model(model, settings)
+    if out:
+        require_folder(loaded, out)
     with json_on_failure(loaded, as_json):
         result = equilibrium(loaded)
     if out:

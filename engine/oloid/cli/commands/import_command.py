@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -55,4 +56,5 @@ def command(
     }
     contents = ", ".join(f"{count} {nouns[count > 1]}" for nouns, count in counts.items() if count)
     print(f"Wrote {out}: {contents}.")
-    print(f"Next: oloid check {shlex.quote(str(out))}")
+    quoted = f'"{out}"' if sys.platform == "win32" else shlex.quote(str(out))  # cmd has no single quotes
+    print(f"Next: oloid check {quoted}")

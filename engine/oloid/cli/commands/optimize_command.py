@@ -14,6 +14,7 @@ from oloid.cli.shared import (
     load_model,
     print_json,
     progress_bar,
+    require_output,
 )
 from oloid.errors import InputError, Location
 
@@ -54,9 +55,13 @@ def command(
 
     loaded = load_model(model, settings)
     if out is not None:
-        _require_model_path(out, loaded.file)
+        if out.suffix.lower() not in (".yaml", ".yml"):
+            raise InputError(
+                "the best design is a model file", fix="end the name with .yaml", where=Location(str(out))
+            )
+        require_output(out, loaded)
         plot = plot or out.with_suffix(".png")
-    options.require_picture(plot)
+    options.require_picture(plot, loaded)
     with json_on_failure(loaded, json), progress_bar("Optimising") as progress:
         best = optimize(
             loaded,
@@ -83,15 +88,3 @@ def command(
         options.print_written(out, plot)
         if out is None:
             print("Add --out FILE.yaml to write this design as a model.")
-
-
-def _require_model_path(out: Path, source: str | None) -> None:
-    if out.suffix.lower() not in (".yaml", ".yml"):
-        raise InputError(
-            "the best design is a model file", fix="end the name with .yaml", where=Location(str(out))
-        )
-    if source is not None and out.exists() and out.samefile(source):
-        raise InputError(
-            "this would replace the model itself", fix="choose another name", where=Location(str(out))
-        )
-    options.require_writable(out)

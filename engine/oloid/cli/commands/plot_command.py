@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from oloid.cli.shared import ModelArgument, SetOption, load_model, progress_bar
+from oloid.cli.shared import ModelArgument, SetOption, load_model, progress_bar, require_output
 
 
 def command(
@@ -33,6 +33,7 @@ def command(
 
     require_suffix(out)
     loaded = load_model(model, settings)
+    require_output(out, loaded)
     quantities(loaded, [x, *outputs], unit or ())
     try:
         with progress_bar("Simulating") as progress:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from oloid.cli.shared import ModelArgument, SetOption, load_model, progress_bar
+from oloid.cli.shared import ModelArgument, SetOption, load_model, name_outside_files, progress_bar
 from oloid.errors import MotionError, OloidError
 
 
@@ -24,6 +24,7 @@ def command(
     from oloid.visual.report.reporting import report
 
     loaded = load_model(model, settings)
+    name_outside_files(loaded)
     try:
         with progress_bar("Simulating") as progress:
             written = report(loaded, out, plots=plot or (), duration=duration, steps=steps, progress=progress)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from oloid.cli.shared import ModelArgument, SetOption, load_model, progress_bar
-from oloid.errors import InputError, Location, MotionError
+from oloid.cli.shared import ModelArgument, SetOption, load_model, progress_bar, require_output
+from oloid.errors import MotionError
 
 if TYPE_CHECKING:
     from oloid.analysis.results.result import Result
@@ -26,14 +26,15 @@ def command(
     settings: SetOption = None,
 ) -> None:
     """Simulate a model, and write results.csv and summary.json."""
+    from oloid.analysis.results.result_files import require_folder
     from oloid.analysis.results.simulation import simulate
 
     loaded = load_model(model, settings)
-    if out.exists() and not out.is_dir():
-        raise InputError("this is a file, not a folder", fix="give --out a folder", where=Location(str(out)))
+    require_folder(loaded, out)
     if video:
         from oloid.visual.render.opengl import require_opengl
 
+        require_output(out / "animation.mp4", loaded)
         require_opengl()
     try:
         with progress_bar("Solving") as progress:

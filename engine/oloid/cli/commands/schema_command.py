@@ -13,10 +13,9 @@ def command(
 ) -> None:
     """Print the JSON Schema of model files, for completion in editors."""
     from oloid.formats.schema import schema_text
-    from oloid.formats.writing import replacing
+    from oloid.formats.writing import write_keeping
 
     if out is None:
         print(schema_text(), end="")
         return
-    with replacing(out) as draft:
-        draft.write_text(schema_text(), encoding="utf-8", newline="\n")
+    write_keeping(out, schema_text(), lambda old: old.split() == schema_text().encode().split())

@@ -54,7 +54,7 @@ def command(
             loaded.expression(text)
     if curves is not None and plot is None:
         plot = out.with_name(f"{out.stem}.png")
-    options.require_picture(plot)
+    options.require_picture(plot, loaded)
     with json_on_failure(loaded, json), options.resumable(out), progress_bar("Sweeping") as progress:
         rows = sweep(
             loaded,

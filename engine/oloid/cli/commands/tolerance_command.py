@@ -43,7 +43,7 @@ def command(
     from oloid.studies.tolerancing import tolerance_study
 
     loaded = load_model(model, settings)
-    options.require_picture(plot)
+    options.require_picture(plot, loaded)
     with json_on_failure(loaded, json), options.resumable(out), progress_bar("Building") as progress:
         study = tolerance_study(
             loaded,

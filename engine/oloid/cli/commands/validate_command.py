@@ -15,6 +15,7 @@ from oloid.errors import AssemblyError, InputError, MotionError
 
 if TYPE_CHECKING:
     from oloid.model.data_files.tables import DataTable
+    from oloid.model.model import Model
     from oloid.validation.comparison import Validation
 
 
@@ -49,14 +50,19 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Compare a model with its formulas, with exported curves, or with PyBullet."""
+    from oloid.formats.model_inputs import input_files
+
     table = _read_table(against, sheet, encoding, decimal)
     options: dict[str, Any] = {"against": table, "columns": _parse_columns(columns), "duration": duration}
+    inputs = [against] if against else []
     with progress_bar("Validating") as progress:
         if model is None:
             validation = _validate_all(settings, progress, options, engine, within)
         else:
             options |= {"engine": engine, "within": within, "progress": progress}
-            validation = _validate_one(model, settings, options, as_json)
+            loaded = load_model(model, settings)
+            inputs += input_files(loaded)
+            validation = _validate_one(model, loaded, options, as_json)
     if as_json:
         print_json(validation.as_dict())
     else:
@@ -65,7 +71,7 @@ def command(
         from oloid.visual.plots.validation_plots import write_plots
 
         with progress_bar("Plotting") as progress:
-            paths = write_plots(validation, out, progress)
+            paths = write_plots(validation, out, progress, inputs)
         print(f"Wrote {len(paths)} plot{'s' * (len(paths) > 1)} to {out}", file=sys.stderr)
     if not validation.passed:
         raise typer.Exit(1)
@@ -90,14 +96,11 @@ def _validate_all(
     return validate_shipped(parse_overrides(settings), progress, engine=engine, within=within)
 
 
-def _validate_one(
-    name: str, settings: list[str] | None, options: dict[str, Any], as_json: bool
-) -> Validation:
+def _validate_one(name: str, model: Model, options: dict[str, Any], as_json: bool) -> Validation:
     from oloid.validation.library_checks import LIBRARY_CHECKS
     from oloid.validation.shipped_models import validate_published
     from oloid.validation.validate import not_run, validate
 
-    model = load_model(name, settings)
     published = name in LIBRARY_CHECKS and not Path(name).is_file()
     try:
         if published and not (options["against"] or options["engine"]):

@@ -89,7 +89,7 @@ def _read(kernel: Kernel) -> bytes | None:
 
 def _write(kernel: Kernel, code: bytes) -> None:
     path = _cache_path(kernel)
-    draft = path.with_suffix(f".{os.getpid()}")
+    draft = path.with_suffix(".draft")  # the next process to compile reuses what a killed one left
     with contextlib.suppress(OSError):
         draft.write_bytes(hashlib.sha256(code).digest() + code)
         draft.replace(path)

@@ -7,14 +7,19 @@ figures alone.
 from __future__ import annotations
 
 import io
+import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from oloid.formats.writing import replacing
+from oloid.printable import printable
+from oloid.visual.plots.fonts import fallback_families
 from oloid.visual.plots.labels import FIGURE_SUFFIXES, PALETTE, require_suffix, unit_text
 
 INK = "#1f2933"
@@ -24,7 +29,26 @@ GOOD = "#1a9478"
 BAD = "#c8372d"
 
 
-class _Figure(Figure):
+class LetteredFigure(Figure):
+    """Draws names in any script for which a font is installed."""
+
+    def add_fonts(self) -> bool:
+        """Give each text the fonts that it needs. Returns whether any needs one."""
+        texts = self.findobj(Text)
+        families = fallback_families("".join(text.get_text() for text in texts))
+        for text in texts:
+            if families and not text.get_text().isascii():
+                text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
+        return bool(families)
+
+    def draw(self, renderer: Any) -> None:
+        self.add_fonts()
+        with warnings.catch_warnings():  # `add_fonts` has named all missing letters at once
+            warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+            super().draw(renderer)
+
+
+class _Figure(LetteredFigure):
     """Shows itself in a notebook, and in a window on request, although pyplot did not make it."""
 
     def _repr_png_(self) -> bytes:
@@ -64,7 +88,7 @@ def style_axes(axes: Axes) -> None:
 
 def plain(text: str) -> str:
     """Text that matplotlib shows as it is: `$` starts no formula, and `_x` is not dropped from a legend."""
-    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+    return ("\u200b" if text.startswith("_") else "") + printable(text).replace("\t", " ").replace("$", r"\$")
 
 
 def axis_label(name: str, unit: str = "") -> str:
@@ -72,10 +96,13 @@ def axis_label(name: str, unit: str = "") -> str:
     return plain(f"{name} [{shown}]" if shown else name)
 
 
-def save_figure(figure: Figure, path: str | Path) -> None:
+def save_figure(figure: Figure, path: str | Path, inputs: Iterable[Path] = ()) -> None:
     """Replace `path` atomically with a PNG, SVG or PDF, as its suffix says."""
     kind = require_suffix(path, FIGURE_SUFFIXES)[1:]
     # Without dates and random ids, the same figure gives the same file.
     metadata = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}[kind]
-    with replacing(path) as draft, matplotlib.rc_context({"svg.hashsalt": "oloid", "pdf.fonttype": 42}):
+    # Type 42 holds only TrueType outlines, which the fonts for other scripts often lack.
+    font_type = 3 if kind == "pdf" and isinstance(figure, LetteredFigure) and figure.add_fonts() else 42
+    settings: Any = {"svg.hashsalt": "oloid", "pdf.fonttype": font_type}
+    with replacing(path, inputs) as draft, matplotlib.rc_context(settings):
         figure.savefig(draft, format=kind, dpi=160, metadata=metadata)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from oloid.errors import InputError
+from oloid.formats.model_inputs import input_files
 from oloid.visual.plots.labels import require_suffix
 
 if TYPE_CHECKING:
@@ -51,9 +52,12 @@ def plot(
 
     if out is not None:
         require_suffix(out)
-    figure = _design_figure(subject) or _result_figure(subject, names, x, units)  # type: ignore[arg-type]
+    figure, inputs = _design_figure(subject), []
+    if figure is None:
+        figure = _result_figure(subject, names, x, units)  # type: ignore[arg-type]
+        inputs = input_files(subject.model)  # type: ignore[union-attr]
     if out is not None:
-        save_figure(figure, out)
+        save_figure(figure, out, inputs)
     return figure
 
 

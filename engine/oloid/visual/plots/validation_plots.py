@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -88,7 +88,10 @@ def summary_figure(comparisons: list[Comparison]) -> Figure:
 
 
 def write_plots(
-    validation: Validation, folder: str | Path, progress: Callable[[float], None] | None = None
+    validation: Validation,
+    folder: str | Path,
+    progress: Callable[[float], None] | None = None,
+    inputs: Sequence[Path] = (),
 ) -> list[Path]:
     """A summary for each model and a PNG for each pair of curves; with several models, a folder for each."""
     models = dict.fromkeys(comparison.model for comparison in validation)
@@ -99,7 +102,7 @@ def write_plots(
         path = place / f"{_file_name(name)}.png"
         if str(path).casefold() in (str(taken).casefold() for taken in paths):
             path = path.with_stem(f"{path.stem}-{len(paths)}")
-        save_figure(figure, path)
+        save_figure(figure, path, inputs)
         paths.append(path)
         if progress:
             progress(len(paths) / total)

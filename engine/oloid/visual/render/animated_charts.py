@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from PIL import Image, ImageDraw
 
 from oloid.formats.colors import Color
 from oloid.model.expressions.units import to_si
-from oloid.visual.plots.figure_style import PALETTE, axis_label, plain, style_axes
+from oloid.visual.plots.figure_style import PALETTE, LetteredFigure, axis_label, plain, style_axes
 from oloid.visual.plots.labels import unit_text
 from oloid.visual.render.lettering import ink_on, to_hex
 from oloid.visual.scenes.scene import Chart
@@ -37,7 +36,7 @@ class ChartPicture:
         scale: float = 1,
     ) -> None:
         dpi = 100 * max(scale, 0.3)
-        figure = Figure(((size[0] + 0.5) / dpi, (size[1] + 0.5) / dpi), dpi=dpi, facecolor=background)
+        figure = LetteredFigure(((size[0] + 0.5) / dpi, (size[1] + 0.5) / dpi), dpi=dpi, facecolor=background)
         canvas = FigureCanvasAgg(figure)
         share = 1 / len(charts)
         left, right = (pixels / 100 / figure.get_figwidth() for pixels in (62, 18))

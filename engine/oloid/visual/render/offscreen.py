@@ -100,7 +100,7 @@ class OffscreenRenderer:
         write = partial(ImageDraw.Draw(image).text, stroke_width=round(2 * self._scale), stroke_fill=paper)
         margin, (width, height) = round(16 * self._scale), self._view_size
         if self._scene.title:
-            face = font(round(20 * self._scale), bold=True)
+            face = font(round(20 * self._scale), bold=True, text=self._scene.title)
             write((margin, margin), shortened(self._scene.title, face, width - 2 * margin), ink, face)
         items = [(clock_text(time, self._end) + note, ink)] if self._scene.clock else []
         items += [(arrow_legend(self._setting, k), ARROW_STYLES[k].color) for k in self._setting.arrow_peaks]

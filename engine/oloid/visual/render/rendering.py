@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from oloid.errors import InputError, Location, MotionError
-from oloid.formats.writing import replacing
+from oloid.formats.model_inputs import input_files
+from oloid.formats.writing import replacing, require_replaceable
 from oloid.model.model import Model
 from oloid.visual.plots.labels import require_suffix
 from oloid.visual.render import video_encoding
@@ -76,6 +77,8 @@ def render(
     else:
         scene, result = look_of(subject.model), subject
     scene = with_options(scene, size=size, view=view, end=duration, still=time, speed=speed, fps=fps)
+    scene_file = [Path(subject).expanduser()] if isinstance(subject, str | os.PathLike) else []
+    require_replaceable(path, [*scene_file, *input_files(scene.model)])
     if suffix in _SIZES:
         require_opengl()
     stop = None

@@ -12,10 +12,15 @@ from PIL.Image import Image
 
 from oloid.errors import SetupError
 
+_MP4_FILTERS = (
+    "crop=trunc(iw/2)*2:trunc(ih/2)*2",  # H.264 in the form that every player takes needs even sides
+    "scale=out_color_matrix=bt709:out_range=tv",
+    "format=yuv420p",
+    # The tags keep the colours true. They go on the frames, since those override the encoder's options.
+    "setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1",
+)
 _MP4_OPTIONS = (
-    # H.264 in the form that every player takes needs even sides; the tags keep the colours true.
-    *("-vf", "crop=trunc(iw/2)*2:trunc(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p"),
-    *("-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "iec61966-2-1"),
+    *("-vf", ",".join(_MP4_FILTERS)),
     *("-c:v", "libx264", "-preset", "veryfast", "-crf", "18", "-movflags", "+faststart", "-f", "mp4"),
 )
 

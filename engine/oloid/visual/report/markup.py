@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
+from oloid.printable import printable
 from oloid.visual.plots.labels import unit_text
 
 _MOST_ROWS_UNSCROLLED = 24
@@ -20,13 +21,16 @@ Content: TypeAlias = Markup | str
 
 
 def joined(parts: Iterable[Content]) -> Markup:
-    return Markup("".join(part.html if isinstance(part, Markup) else html.escape(part) for part in parts))
+    return Markup(
+        "".join(part.html if isinstance(part, Markup) else html.escape(printable(part)) for part in parts)
+    )
 
 
 def tag(name: str, /, *children: Content, **attributes: str) -> Markup:
     """`class_` stands for class, and `data_x` for data-x."""
     written = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{html.escape(value)}"' for key, value in attributes.items()
+        f' {key.rstrip("_").replace("_", "-")}="{html.escape(printable(value))}"'
+        for key, value in attributes.items()
     )
     return Markup(f"<{name}{written}>{joined(children).html}</{name}>")
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from oloid.errors import InputError, MotionError
-from oloid.formats.writing import replacing
+from oloid.formats.model_inputs import input_files
+from oloid.formats.writing import replacing, require_replaceable
 from oloid.visual.plots.labels import require_suffix
 from oloid.visual.plots.plotting import Quantity, quantities
 
@@ -45,6 +46,7 @@ def report(
             f"cannot report on a {type(subject).__name__}", fix="give oloid.load(...) or its result"
         )
     model = subject.model if isinstance(subject, Result) else subject
+    require_replaceable(out, input_files(model))
     asked = quantities(model, [plots] if isinstance(plots, str) else plots)
     if isinstance(subject, Result):
         if duration is not None or steps is not None:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from oloid.formats.model_inputs import outside_files
 from oloid.visual.report import loads
 from oloid.visual.report.markup import Content, Markup, badge, joined, note, quantity, table, tag
 
@@ -230,4 +231,14 @@ def model_tables(model: Model) -> Markup:
         tables.insert(0, table(("Parameter", "Value", ""), parameters, (1, 2), "parameter-table"))
     gravity = ", ".join(f"{component:z.6g}" for component in model.gravity)
     gravity = f"Gravity is ({gravity}) m/s²." if any(model.gravity) else "There is no gravity."
-    return joined([tag("div", *tables, class_="columns"), note(gravity)])
+    return joined([tag("div", *tables, class_="columns"), note(gravity), _outside_files(model)])
+
+
+def _outside_files(model: Model) -> Content:
+    """By their paths from the model, which tell less about the author's computer than full ones."""
+    rows = []
+    for real, named in outside_files(model).items():
+        folder = model._blueprint.folder
+        written = named.relative_to(folder) if named.is_relative_to(folder) else named
+        rows.append([written.as_posix() + (f", a link to {real.name}" if named.is_symlink() else "")])
+    return table(("Files read from outside the model's folder",), rows, (), "file-table") if rows else ""

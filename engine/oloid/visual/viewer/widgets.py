@@ -46,7 +46,7 @@ class Label:
         return self.text(), self.color()
 
     def paint(self, pen: ImageDraw.ImageDraw, box: Box) -> None:
-        face = font(_TEXT_PIXELS, self.bold)
+        face = font(_TEXT_PIXELS, self.bold, self.text())
         text = shortened(self.text(), face, box.right - box.left)
         pen.text((box.left, (box.top + box.bottom) / 2 + 2), text, self.color(), face, anchor="lm")
 
@@ -66,7 +66,7 @@ class Button:
     def paint(self, pen: ImageDraw.ImageDraw, box: Box) -> None:
         text, lit = self.look()
         pen.rounded_rectangle(box, 4, ACCENT if lit else "white", ACCENT if lit else _TRACK_COLOR)
-        face = font(_TEXT_PIXELS)
+        face = font(_TEXT_PIXELS, text=text)
         middle = (box.left + box.right) / 2, (box.top + box.bottom) / 2
         pen.text(middle, shortened(text, face, box.right - box.left - 4), "white" if lit else INK, face, "mm")
 
@@ -92,7 +92,8 @@ class Slider:
         value, text = self.look()
         face = font(_TEXT_PIXELS)
         room = box.right - box.left - face.getlength(text) - _GAP
-        pen.text((box.left, box.top), shortened(self.name, face, room), INK, face)
+        name_face = font(_TEXT_PIXELS, text=self.name)
+        pen.text((box.left, box.top), shortened(self.name, name_face, room), INK, name_face)
         pen.text((box.right, box.top), text, ACCENT, face, anchor="ra")
         y = box.bottom - _KNOB - 1
         x = round(box.left + _KNOB + min(max(value, 0), 1) * (box.right - box.left - 2 * _KNOB))

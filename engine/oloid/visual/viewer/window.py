@@ -23,6 +23,7 @@ from vtkmodules.vtkRenderingCore import (
 
 from oloid.errors import OloidError
 from oloid.formats.colors import to_color
+from oloid.printable import printable
 from oloid.visual.render.animated_charts import ChartPicture
 from oloid.visual.render.lettering import font_file, notice
 from oloid.visual.render.opengl import open_plotter
@@ -66,7 +67,7 @@ class Window:
         self.plotter = open_plotter(size, on_screen=True)
         assert self.plotter.render_window is not None and self.plotter.iren is not None
         self._window, self._interactor = self.plotter.render_window, self.plotter.iren.interactor
-        self._window.SetWindowName(f"{player.scene.model.name} - Oloid")
+        self._window.SetWindowName(f"{printable(player.scene.model.name)} - Oloid")
         self._actors = SceneActors(self.plotter)
         self.panes = {panel: Pane(self._window) for panel in (self.controls.side, self.controls.bottom)}
         self.chart_pane = Pane(self._window)
@@ -201,7 +202,7 @@ class Window:
         )  # VTK would read these as a formula or a table
         style = actor.GetTextProperty()
         style.SetFontFamily(VTK_FONT_FILE)
-        style.SetFontFile(str(font_file()))
+        style.SetFontFile(str(font_file(text)))
         style.SetFontSize(pixels)
         style.SetColor(*to_color(color))
         self._actors.overlay.AddViewProp(actor)
