@@ -2,10 +2,12 @@
 
 import ast
 import shlex
+import warnings
 from pathlib import Path
 
 import pytest
 
+from oloid import OloidWarning
 from project.manual import PAGES, blocks
 from support import run_cli
 
@@ -32,6 +34,8 @@ def run(block, page, namespace):
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    if page.name == "importing.md":  # an import tells in warnings what it has assumed
+        warnings.simplefilter("ignore", OloidWarning)
     namespace = {"__name__": "example"}
     for block in blocks(page):
         if block.remark != "not run":
