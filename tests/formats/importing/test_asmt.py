@@ -1,5 +1,7 @@
 """ASMT, against its stored results and the equations that define its joints."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -246,6 +248,120 @@ def test_a_limit_stops_a_falling_part(tmp_path, markers):
         tmp_path, assembly({"P": pose()}, [body], [joint], limits=[limit], gravity=(0, 0, -9810)), units="mm"
     )
     assert result["P.z"] == pytest.approx(np.maximum(-9.81 * result.time**2 / 2, -0.3), abs=1e-8)
+
+
+def limited(start, lowest, highest, ends=("P", "P/M")):
+    """A hinged part, and its limits, in degrees."""
+    body, joint = on_axis("P", pose(turn=(0, 0, np.radians(start))))
+    limits = [
+        between("RotationLimit", name, *ends, MotionJoint="", Limit=f"{angle}*pi/180.0", Type=side)
+        for name, angle, side in (("min", lowest, "=>"), ("max", highest, "=<"))
+        if angle is not None
+    ]
+    return assembly({"P": pose()}, [body], [joint], limits=limits)
+
+
+@pytest.mark.parametrize(
+    ("text", "back", "forth"),
+    [
+        (limited(-135, -145, -120), -10, 15),
+        (limited(-135, -145, None), -10, None),
+        (limited(-135, None, -120), None, 15),
+        (limited(225, 200, 250), -25, 25),
+        (limited(225, 0, None), -225, None),
+        (limited(135, -250, -200), -25, 25),
+        (limited(30, -400, 400), -430, 370),
+        (limited(10, 700, 740), -30, 10),
+        (limited(180, 170, 200), -10, 20),
+        (limited(135, -145, -120, ("P/M", "P")), -15, 10),
+        (limited(-145.0001, -145, -120), 0.0001, 25.0001),
+    ],
+    ids=range(11),
+)
+def test_limits_are_in_the_turn_that_the_part_starts_in(tmp_path, text, back, forth):
+    model = import_text(tmp_path, "rig.asmt", text)
+    assert not lost_motion(model)
+    saved = np.array(model.bodies["P"].pose.rotation)
+    for torque, travel in ((-20, back), (20, forth)):
+        push = {"push": {"type": "joint", "joint": "P_joint", "value": torque}}
+        result = oloid.simulate(model.with_changes(forces=push))
+        first = saved.T @ result.pose("P")[1][0]
+        swept = np.ptp(result["P_joint.position"]) * np.sign(torque) + np.arctan2(first[1, 0], first[0, 0])
+        # With no limit, it turns about its axis with an inertia of 0.5 + 2·(0.1² + 0.2²).
+        assert swept == pytest.approx(torque / 0.6 / 2 if travel is None else np.radians(travel), abs=1e-8)
+
+
+def test_a_limit_that_the_part_starts_beyond_is_listed(tmp_path):
+    assert "starts beyond: min" in lost_motion(import_text(tmp_path, "rig.asmt", limited(-160, -145, -120)))
+
+
+def at_angle(angle, start):
+    body = part("P", start, {"J": start})
+    return assembly({"I": pose()}, [body], [between("AngleJoint", "tilt", "I", "P/J", theIzJz=angle)])
+
+
+@pytest.mark.parametrize(("angle", "start"), [(0.0, TURNED_OVER), (np.pi, pose())])
+def test_parallel_axes_of_an_angle_joint_keep_their_side(tmp_path, angle, start):
+    result = run(tmp_path, at_angle(angle, start))
+    assert poses(result, "P")[0] == pytest.approx(start, abs=1e-12)
+    assert "keep the side that they start on: tilt" in remarks(result.model, "Assumed")
+
+
+def test_a_joint_that_moves_its_part_to_close_says_so(tmp_path):
+    result = run(tmp_path, at_angle(0.5, pose(turn=(np.pi - 0.5, 0, 0))))
+    assert result.pose("P")[1][0, 2, 2] == pytest.approx(np.cos(0.5))
+    assert "parts move from where they were saved, to close the joints: tilt" in result.model.description
+
+
+@pytest.mark.parametrize("kind", JOINTS)
+def test_a_joint_that_holds_is_not_said_to_move_its_part(tmp_path, kind):
+    assert "parts move" not in import_text(tmp_path, "rig.asmt", one_joint(kind)[0]).description
+
+
+@pytest.mark.parametrize("name", ["P_joint", "move", "P", "M", "Rig"])
+def test_a_blank_name_is_no_obstacle(tmp_path, name):
+    text = re.sub(rf"(?<=[\t/]){name}(?=[\n/])", "", driven("2*time"))
+    result = run(tmp_path, text)
+    (body,) = set(result.model.bodies) - {"ground"}
+    assert result[f"{body}.z"] == pytest.approx(2 * result.time)
+    assert ("names are blank" in remarks(result.model, "Assumed")) == (name not in ("M", "Rig"))
+
+
+def test_a_name_may_end_in_a_space(tmp_path):
+    result = run(tmp_path, re.sub(r"(?<=[\t/])P(?=[\n/])", "P ", driven("2*time")))
+    assert result["P.z"] == pytest.approx(2 * result.time)
+
+
+@pytest.mark.parametrize("ends", [("P", "other"), ("P/M", "P/N")])
+def test_what_joins_a_part_to_itself_is_left_out_with_a_note(tmp_path, ends):
+    body = part("P", pose(), {"M": pose(), "N": pose((1, 0, 0))})
+    joints = [between(kind, kind, *ends) for kind in ("PlanarJoint", "GearJoint", "phJointE")]
+    text = assembly(
+        {"P": pose(), "other": pose((1, 0, 0))},
+        [body],
+        [*joints, between("TranslationalJoint", "rail", "P", "P/M")],
+        [motion("turn", "PlanarJoint", "time")],
+        [between("RotationLimit", "end", *ends, Limit=1, Type="=<")],
+        [between("InLineForceTorque", "coil", *ends, tension="5*rIJ(self)")],
+        gravity=(0, 0, -2),
+    )
+    result = run(tmp_path, text)
+    assert result["P.z"] == pytest.approx(-(result.time**2))
+    harmless = remarks(result.model, "Left out, with no effect")
+    assert "PlanarJoint, GearJoint, phJointE, end" in harmless and "coil" in harmless
+    assert "turn" in lost_motion(result.model)
+
+
+def test_a_joint_may_stand_on_the_mass_marker(tmp_path):
+    hinge = between("RevoluteJoint", "hinge", "O", "P/MassMarker")
+    body = part("P", pose(), {}, com=(0.1, 0.2, -0.1))
+    result = run(
+        tmp_path, assembly({"O": pose((0.1, 0.2, -0.1))}, [body], [hinge], [motion("m", "hinge", "time^2")])
+    )
+    assert result["m.effort"] == pytest.approx(0.5 * 2) and result["hinge.force"] == pytest.approx(
+        0, abs=1e-12
+    )
+    assert "mass marker" in remarks(result.model, "Assumed")
 
 
 def test_a_spring_and_a_starting_velocity_give_the_textbook_oscillation(tmp_path):

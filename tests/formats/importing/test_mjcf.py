@@ -16,54 +16,11 @@ from formats.importing.helpers import (
     remarks,
     words,
 )
+from formats.importing.mjcf_files import ARM, LOOSE, difference, in_mujoco, mjcf, runs, with_exact_equalities
 from formats.importing.random_files import random_mjcf
 from support import needs_shared_data
 
 mujoco = pytest.importorskip("mujoco")
-ARM = """
-<body name="upper" pos="0 0 1" euler="0 20 10">
-  <joint name="shoulder" axis="0 1 0" {shoulder}/>
-  <geom type="capsule" size="0.03" fromto="0 0 0 0.4 0 0"/><site name="elbow" pos="0.4 0 0.1"/>
-  <body name="lower" pos="0.4 0 0" euler="30 -40 0">
-    <joint name="elbow" axis="0 1 1" {elbow}/>
-    <geom type="box" size="0.2 0.03 0.02" pos="0.2 0 0"/><site name="hand" pos="0.4 0 0" euler="10 20 30"/>
-  </body>
-</body>"""
-
-
-def mjcf(world=ARM, sections="", shoulder="", elbow=""):
-    world = world.format(shoulder=shoulder, elbow=elbow)
-    return (
-        f'<mujoco><option><flag contact="disable"/></option><worldbody>{world}</worldbody>{sections}</mujoco>'
-    )
-
-
-def in_mujoco(path):
-    peer = mujoco.MjModel.from_xml_path(str(path))
-    data = mujoco.MjData(peer)
-    if peer.nkey:
-        mujoco.mj_resetDataKeyframe(peer, data, 0)
-    mujoco.mj_forward(peer, data)
-    return peer, data
-
-
-def with_exact_equalities(peer, data):
-    """At rest: the accelerations nearest to MuJoCo's unconstrained ones that its equalities allow."""
-    rows = data.efc_J.reshape(data.nefc, peer.nv)[: data.ne]
-    assert not data.qvel.any() and np.abs(data.efc_pos[: data.ne]).max() < 1e-12
-    yielding = np.empty_like(rows)
-    mujoco.mj_solveM(peer, data, yielding, rows)
-    data.qacc = (
-        data.qacc_smooth - yielding.T @ np.linalg.pinv(rows @ yielding.T, 1e-11) @ rows @ data.qacc_smooth
-    )
-    return peer, data
-
-
-def difference(folder, text, exact=False):
-    model = import_text(folder, "model.xml", text, keyframe="0" if "<key " in text else None)
-    assert not lost_motion(model)
-    peer, data = in_mujoco(folder / "model.xml")
-    return difference_from_mujoco(model, *(with_exact_equalities(peer, data) if exact else (peer, data)))
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -115,10 +72,6 @@ def test_springs_tendons_and_actuators_act_as_in_mujoco(tmp_path, sections, shou
 def test_a_ball_joints_spring_acts_as_in_mujoco(tmp_path):
     key = '<keyframe><key qpos="0.3 0.8 0.2 -0.4 0.4" qvel="1 2 -1 3"/></keyframe>'
     assert difference(tmp_path, mjcf(sections=key, elbow='type="ball" stiffness="3" damping="0.2"')) < 1e-8
-
-
-LOOSE = """<body name="load" pos="0.9 0.1 1.2" euler="5 50 20"><freejoint/><geom size="0.1" pos="0.1 0 0.2"/>
-<site name="grip" pos="0.1 0.2 0.3"/></body>"""
 
 
 @pytest.mark.parametrize(
@@ -240,6 +193,38 @@ def test_a_range_stops_and_dry_friction_brakes(tmp_path):
     result = oloid.simulate(import_text(tmp_path, "model.xml", mjcf(world)), duration=1, steps=10)
     assert result["drop.position"][2] == pytest.approx(-(9.81 - 4 / 2) * 0.2**2 / 2, abs=1e-8)
     assert result["drop.position"][-1] == pytest.approx(-0.5, abs=1e-8)
+
+
+def test_a_limit_acts_from_its_margin_on_and_is_said_to_be_exact(tmp_path):
+    world = """<body name="a"><joint name="drop" type="slide" range="-0.5 1" margin="0.2"/>
+    <geom size="0.1"/></body>"""
+    found, expected = runs(tmp_path, mjcf(world), 1)
+    assert found[-1] == pytest.approx(-0.3, abs=1e-9)
+    assert expected[-1] == pytest.approx(-0.3, abs=1e-3)  # MuJoCo's stop yields by 0.4 mm
+    assert "limits hold exactly" in remarks(import_quietly(tmp_path / "model.xml"), "Assumed")
+
+
+def test_gravity_compensation_is_limited_with_the_actuators(tmp_path):
+    world = """<body name="a" gravcomp="1"><geom type="capsule" size=".02" fromto="0 0 0 .3 0 0"/>
+    <joint name="j" axis="0 1 0" actuatorgravcomp="true" actuatorfrcrange="-.1 .1"/></body>"""
+    found, expected = runs(tmp_path, mjcf(world, '<actuator><motor joint="j"/></actuator>'), 0.1)
+    assert expected[-1] > 0.19 and found == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("bounds", ['actrange="0.4 1"', 'inheritrange="0.5"'])
+def test_an_integrator_rests_at_the_near_end_of_its_range(tmp_path, bounds):
+    servo = f'<actuator><intvelocity joint="elbow" kp="9" kv="1" {bounds}/></actuator>'
+    text = mjcf(sections=f'{servo}<option gravity="0 0 0"/>', elbow='range="-20 200"')
+    found, expected = runs(tmp_path, text, 0.3, step=1e-5)
+    # MuJoCo moves the activation there after its first step.
+    assert expected[-1, 1] > 0.3 and found == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_keyframe_may_leave_out_its_last_numbers(tmp_path):
+    motors = '<actuator><motor joint="elbow"/><motor joint="shoulder"/></actuator>'
+    key = '<keyframe><key qpos="0.3" qvel="2" ctrl="4" mpos="0 0 1" mquat="2 0 0 0"/></keyframe>'
+    world = ARM + '<body name="target" mocap="true" pos="0 0 1"/>'
+    assert difference(tmp_path, mjcf(world, motors + key, elbow='ref="20"')) < 1e-8
 
 
 def test_a_joint_outside_its_range_starts_at_the_limit(tmp_path):

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import oloid
 from formats.importing.helpers import (
@@ -18,23 +19,8 @@ from formats.importing.helpers import (
     vectors,
 )
 from formats.importing.random_files import random_urdf
+from formats.importing.urdf_files import joint, link, robot
 from support import needs_shared_data, run_cli
-
-
-def link(name, mass=1.0, com="0 0 0", inner=""):
-    inertia = '<inertia ixx="0.1" iyy="0.1" izz="0.1" ixy="0" ixz="0" iyz="0"/>'
-    inertial = f'<inertial><origin xyz="{com}"/><mass value="{mass}"/>{inertia}</inertial>'
-    return f'<link name="{name}">{inertial}{inner}</link>'
-
-
-def joint(name, kind, parent, child, xyz="0 0 0", axis="0 1 0", inner="", rpy="0 0 0"):
-    ends = f'<parent link="{parent}"/><child link="{child}"/>'
-    place = f'<origin xyz="{xyz}" rpy="{rpy}"/><axis xyz="{axis}"/>'
-    return f'<joint name="{name}" type="{kind}">{ends}{place}{inner}</joint>'
-
-
-def robot(*parts):
-    return '<robot name="r">\n' + "\n".join(parts) + "\n</robot>"
 
 
 def pendulum(inner="", extra="", kind="revolute", visual=""):
@@ -187,6 +173,15 @@ def test_the_loop_file_can_change_joint_types_and_is_never_overwritten(tmp_path)
     assert (tmp_path / "r.yaml").read_text() == side_car
 
 
+@pytest.mark.parametrize("pins", ["XY", "XZ", "YX", "YZ", "ZX", "ZY"])
+def test_a_ujoint_is_two_hinges_in_the_order_of_its_name(tmp_path, pins):
+    (tmp_path / "r.yaml").write_text(f"closed_loop: []\njoint_name: [pivot]\njoint_type: [UJOINT_{pins}]\n")
+    angles = {"pivot.angle1": {"position": 0.4}, "pivot.angle2": {"position": -0.9}}
+    model = import_text(tmp_path, "r.urdf", pendulum()).with_changes(initial=angles)
+    expected = Rotation.from_euler(pins, [0.4, -0.9]).as_matrix()
+    assert first_instant(model).pose("arm")[1][0] == pytest.approx(expected, abs=1e-12)
+
+
 @needs_shared_data
 def test_the_onshape_five_bar_is_closed_by_the_file_beside_it():
     model = import_quietly(SAMPLES / "onshape_5bar_linkage_iso3d.urdf")
@@ -230,6 +225,31 @@ def test_a_missing_mesh_is_a_warning_and_the_collision_shape_is_drawn(tmp_path):
     model = oloid.load(tmp_path / "model.yaml")
     assert outcome.status == 0 and "gone.stl" in outcome.err and "gone.stl" in model.description
     assert [shape.kind for shape in model.shapes["arm"]] == ["cylinder"]
+
+
+@pytest.mark.parametrize(
+    ("inside", "named"),
+    [
+        ('<geometry><mesh filename="a.stl" scale="1 1 1 1"/></geometry>', "scale of <mesh> has 4 numbers"),
+        ('<geometry><box size="1,5 1 1"/></geometry>', "'1,5' is not a number"),
+        ('<geometry><cylinder radius="-1" length="1"/></geometry>', "negative"),
+        ("<geometry><sphere/></geometry>", "has no radius"),
+        ('<origin rpy="0 0"/><geometry><sphere radius="1"/></geometry>', "rpy of <origin>"),
+        ('<geometry><sphere radius="1"/></geometry><material><color rgba="red"/></material>', "'red'"),
+    ],
+)
+@pytest.mark.parametrize("tag", ["visual", "collision"])
+def test_a_mistake_in_a_shape_is_a_harmless_note(tmp_path, tag, inside, named):
+    model = import_text(tmp_path, "r.urdf", pendulum(visual=f"<{tag}>{inside}</{tag}>"))
+    note = remarks(model, "Left out, with no effect")
+    assert named in note and "arm (line 3" in note and not lost_motion(model)
+    assert first_instant(model)["pivot.acceleration"][0] == pytest.approx(9.81 / 0.6)
+
+
+def test_an_axis_is_not_turned_by_rpy(tmp_path):
+    model = import_text(tmp_path, "r.urdf", pendulum().replace("<axis", '<axis rpy="0 0 1.57"'))
+    assert "`rpy` of <axis>" in remarks(model, "Left out, with no effect") and not lost_motion(model)
+    assert first_instant(model)["pivot.acceleration"][0] == pytest.approx(9.81 / 0.6)
 
 
 def test_an_impossible_inertia_is_mended_and_named(tmp_path):

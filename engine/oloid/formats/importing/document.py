@@ -14,7 +14,7 @@ from oloid.formats.importing.frames import Array, Mass, Z
 from oloid.formats.importing.names import usable
 from oloid.formats.importing.values import direction, placement, vector
 from oloid.model.mechanism import geometry
-from oloid.model.mechanism.parts import GROUND, JOINT_COORDINATES
+from oloid.model.mechanism.parts import JOINT_COORDINATES
 
 _ROUNDED_DATA = 1e-5  # of the model's size: CAD exports keep five or six digits
 _WITHOUT_AXES = ("distance", "spring")
@@ -35,7 +35,8 @@ def to_document(draft: Draft, origin: str) -> dict[str, Any]:
             name: _link(each) if isinstance(each, DraftJoint) else each for name, each in draft.forces.items()
         },
         "initial": draft.initial,
-        "simulation": draft.simulation | ({"allowed_gap": _allowed_gap(draft)} if _has_loop(draft) else {}),
+        "simulation": draft.simulation
+        | ({"allowed_gap": _allowed_gap(draft)} if draft.closing_joints() else {}),
     }
     description = "\n\n".join([origin, *draft.notes.sections()])
     return {"format": 1, "name": usable(draft.name), "description": description} | {
@@ -45,17 +46,6 @@ def to_document(draft: Draft, origin: str) -> dict[str, Any]:
 
 def _allowed_gap(draft: Draft) -> float:
     return float(f"{_ROUNDED_DATA * draft.size():.0e}")
-
-
-def _has_loop(draft: Draft) -> bool:
-    groups = {name: {name} for name in (GROUND, *draft.bodies)}
-    for joint in draft.joints.values():
-        small, large = sorted((groups[end.body] for end in joint.ends), key=len)
-        if small is large:
-            return True
-        large |= small
-        groups.update(dict.fromkeys(small, large))
-    return False
 
 
 def _body(body: DraftBody) -> dict[str, Any]:

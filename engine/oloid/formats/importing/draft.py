@@ -61,6 +61,12 @@ class DraftJoint:
     values: dict[str, Any]
 
 
+class Stop(NamedTuple):
+    name: str
+    lower: float
+    upper: float
+
+
 class Draft:
     def __init__(self, name: str) -> None:
         self.name = name
@@ -75,6 +81,11 @@ class Draft:
         self.forces: dict[str, Any] = {}
         self.initial: dict[str, dict[str, Any]] = {}
         self.simulation: dict[str, Any] = {}
+        self.stops: dict[Coordinate, Stop] = {}
+        self.driven: dict[Coordinate, float] = {}  # where each starts
+        self.rates: dict[Coordinate, float] = {}  # at the start, as are the next
+        self.twists: dict[str, tuple[Array | None, Array | None]] = {}  # spins, and the origins' velocities
+        self._followers: set[Coordinate] = set()
         self._names = Names(self.notes)
         self._turns: dict[Coordinate, float] = {}  # roughly where an angle starts, whole turns included
 
@@ -91,6 +102,18 @@ class Draft:
         points = [self.world(end)[:3, 3] for joint in self.joints.values() for end in joint.ends]
         points += [body.mass.placed(body.pose).com for name, body in self.bodies.items() if name != GROUND]
         return float(np.linalg.norm(np.ptp(points, axis=0))) or 1.0
+
+    def closing_joints(self) -> set[str]:
+        """Those whose bodies the earlier joints already connect."""
+        groups, closing = {name: {name} for name in self.bodies}, set()
+        for name, joint in self.joints.items():
+            small, large = sorted((groups[end.body] for end in joint.ends), key=len)
+            if small is large:
+                closing.add(name)
+            else:
+                large |= small
+                groups.update(dict.fromkeys(small, large))
+        return closing
 
     def unit(self, coordinate: Coordinate) -> str:
         return JOINT_COORDINATES[self.joints[coordinate.joint].type][coordinate.name]
@@ -167,6 +190,7 @@ class Draft:
         wheel = self.add_body(f"{wanted}_wheel", place @ frames.turn(Z, start), mass, own=False)
         dial = Coordinate(self.add_joint(wanted, "revolute", Marker(GROUND, place), Marker(wheel, HOME)))
         self.add_coupling(f"{wanted}_gearing", dial, law)
+        self._turns[dial] = start
         return dial
 
     def add_parameter(self, wanted: str, value: float) -> str:
@@ -181,18 +205,21 @@ class Draft:
         is_number = re.fullmatch(r"[-+.\de]+", position) and not re.search(r"[\d.][-+]", position)
         written = quantity(float(position), self.unit(coordinate)) if is_number else position
         self.drives[name] = {"joint": str(coordinate), "position": written}
-        self._turns[coordinate] = start
+        self._turns[coordinate] = self.driven[coordinate] = start
         self.initial.pop(str(coordinate), None)
+        self.rates.pop(coordinate, None)
         return name
 
     def add_coupling(self, wanted: str, follower: Coordinate, law: str, own: bool = False) -> str:
         name = self._claim(wanted, own)
         self.couplings[name] = {"type": "law", "follower": str(follower), "law": law}
+        self._followers.add(follower)
         return name
 
-    def _add_along(self, wanted: str, kind: str, coordinate: Coordinate, **values: Any) -> None:
-        given = {key: value for key, value in values.items() if value is not None}
-        self.forces[self._claim(wanted)] = {"type": kind, "joint": str(coordinate), **given}
+    def _add_along(self, wanted: str, kind: str, coordinate: Coordinate, **values: Any) -> str:
+        name, given = self._claim(wanted), {key: value for key, value in values.items() if value is not None}
+        self.forces[name] = {"type": kind, "joint": str(coordinate), **given}
+        return name
 
     def add_joint_force(self, wanted: str, coordinate: Coordinate, value: str) -> None:
         self._add_along(wanted, "joint", coordinate, value=value)
@@ -217,7 +244,11 @@ class Draft:
         lowest, highest = (
             quantity(end, self.unit(coordinate)) if math.isfinite(end) else None for end in (lower, upper)
         )
-        self._add_along(f"{joint}_limits", "stop", coordinate, lower=lowest, upper=highest)
+        name = self._add_along(f"{joint}_limits", "stop", coordinate, lower=lowest, upper=highest)
+        self.stops[coordinate] = Stop(name, lower, upper)
+
+    def remove_stop(self, coordinate: Coordinate) -> None:
+        del self.forces[self.stops.pop(coordinate).name]
 
     def add_spring(
         self, wanted: str, ends: Iterable[Marker], stiffness: float, damping: float, length: float
@@ -240,25 +271,25 @@ class Draft:
         self.forces[self._claim(wanted)] = entry | ({"at": vector(at)} if kind == "force" else {})
 
     def start(
-        self,
-        coordinate: Coordinate,
-        position: float | None = None,
-        velocity: float | None = None,
-        exactly: bool = False,
+        self, coordinate: Coordinate, position: float | None = None, velocity: float | None = None
     ) -> None:
-        """A position is only written where the poses do not give it, or must not be departed from."""
-        unit, entry = self.unit(coordinate), {}
-        if position is not None and (exactly or (unit == "rad" and abs(position) > _HALF_TURN)):
-            entry["position"] = quantity(position, unit)
+        """A position is only written where the poses do not give it: a written one cannot yield to a loop."""
+        unit, entry = self.unit(coordinate), self.initial.pop(str(coordinate), {})
+        if position is not None:
+            self._turns[coordinate] = position
+            is_led = entry.pop("position", None) is None and coordinate in self._followers
+            if unit == "rad" and abs(position) > _HALF_TURN and not is_led:
+                entry = {"position": quantity(position, unit)} | entry
         if velocity is not None:
+            self.rates[coordinate] = velocity
             entry["velocity"] = quantity(velocity, f"{unit}/s")
         if entry:
-            self.initial.setdefault(str(coordinate), {}).update(entry)
+            self.initial[str(coordinate)] = entry
 
     def start_body(self, body: str, spin: Array | None, velocity: Array | None = None) -> None:
         entry = {"velocity": velocity, "angular_velocity": spin}
         given = {key: vector(value) for key, value in entry.items() if value is not None}
-        if given and body in self.initial:
+        if given and body in self.initial and body not in self.twists:
             self.notes.changes_motion("the starting velocity of bodies that share a joint's name", body)
         elif given:
-            self.initial[body] = given
+            self.initial[body], self.twists[body] = given, (spin, velocity)

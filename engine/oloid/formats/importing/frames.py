@@ -72,9 +72,27 @@ def angle_about_z(placed: Frame) -> float:
     return math.atan2(placed[1, 0], placed[0, 0])
 
 
+def rotation_vector(placed: Frame) -> Array:
+    rotation = placed[:3, :3]
+    sine = (rotation - rotation.T)[[2, 0, 1], [1, 2, 0]] / 2
+    size, cosine = float(np.linalg.norm(sine)), (np.trace(rotation) - 1) / 2
+    if size < 1e-9 and cosine < 0:  # half a turn
+        axis = max(rotation + AXES, key=lambda row: float(row @ row))
+        return math.pi * axis / np.linalg.norm(axis)
+    return sine * (math.atan2(size, cosine) / size if size else 1.0)
+
+
 def nearest_turn(angle: float, target: float) -> float:
     """`angle` plus the whole turns that bring it nearest to `target`."""
     return angle + math.tau * round((target - angle) / math.tau)
+
+
+def null_space(matrix: Array, least: float) -> Array:
+    """Its columns. Singular values up to `least` count as zero."""
+    if not matrix.size:
+        return np.eye(matrix.shape[1])
+    _, values, right = np.linalg.svd(matrix)
+    return right[int((values > least).sum()) :].T
 
 
 class Mass(NamedTuple):

@@ -112,7 +112,7 @@ def _parallel(start: Frame, _: float) -> list[Step]:
 
 def _at_angle(start: Frame, angle: float) -> list[Step]:
     if abs(math.sin(angle)) < 1e-9:
-        return ending(_anywhere(start, angle_about_z(start)), HOME if math.cos(angle) > 0 else _OVER_X)
+        return _parallel(start, angle)
     tilt = turn(Y, math.acos(math.cos(angle)))
     return [*_anywhere(start, _bearing_of_z(start)), Step("roll", "revolute", tilt)]
 

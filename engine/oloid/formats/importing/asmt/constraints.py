@@ -10,6 +10,7 @@ from oloid.formats.importing import frames
 from oloid.formats.importing.asmt import chains
 from oloid.formats.importing.asmt.formulas import Untranslatable, translate, value_of
 from oloid.formats.importing.asmt.gauges import Gauge, Gauges, Quantity, measure
+from oloid.formats.importing.asmt.limits import Limit, add_limits
 from oloid.formats.importing.asmt.outline import Record
 from oloid.formats.importing.asmt.spelling import ball_joint_kind, candidates
 from oloid.formats.importing.draft import Draft, Marker
@@ -34,15 +35,16 @@ class Constraints:
         self._records = {
             kind: assembly.inside("ConstraintSets", kind) for kind in ("Joints", "Motions", "Limits")
         }
-        self._joints = {
-            f"/{assembly.word('Name')}/{each.word('Name')}": each for each in self._records["Joints"]
+        self._joints = {  # the solver, too, takes the first of a name
+            f"/{assembly.word('Name', '')}/{each.word('Name', '')}": each
+            for each in self._records["Joints"][::-1]
         }
         self._taken: set[Coordinate] = set()  # by a drive, or as a coupling's follower
         self._driven: set[Coordinate] = set()
         self.ratios: list[dict[Coordinate, float]] = []  # each sum of factor · speed is zero
 
     def add_all(self) -> None:
-        joints = self._records["Joints"]
+        joints = [record for record in self._records["Joints"] if not self._is_void(record)]
         for record in joints:
             self._restore_type(record)
             if record.text not in _GEARING:
@@ -59,27 +61,36 @@ class Constraints:
         return Gauges(self._draft)
 
     def ends(self, record: Record) -> tuple[Marker, Marker]:
-        if joint := record.word("MotionJoint", ""):
+        if joint := _path(record.word("MotionJoint", "")):
             if joint not in self._joints:
                 raise record.child("MotionJoint").error(
                     f"there is no joint '{joint}'", did_you_mean(joint, self._joints) or "add the joint"
                 )
             record = self._joints[joint]
-        first, second = self._marker(record, "MarkerI"), self._marker(record, "MarkerJ")
-        if first.body == second.body:
-            raise record.error(
-                f"{record} joins '{first.body}' to itself", "name markers on two different parts"
-            )
-        return first, second
+        return self._marker(record, "MarkerI"), self._marker(record, "MarkerJ")
+
+    def _is_void(self, record: Record) -> bool:
+        """Whether both markers are on one part, or on the ground. It is then noted."""
+        if not candidates(record.text, (*_JOINTS, *_GEARING, *_FORMULAS, *_LIMITS)):
+            return False
+        first, second = self.ends(record)
+        if first.body == second.body and record.text in _FORMULAS:
+            self._draft.notes.changes_motion("motions between two markers of one part", record.name)
+        elif first.body == second.body:
+            remark = "joints and limits between two markers of one part, or of the ground"
+            self._draft.notes.harmless(remark, record.name)
+        return first.body == second.body
 
     def _marker(self, record: Record, key: str) -> Marker:
-        path = record.word(key)
+        path = _path(record.word(key))
         if path not in self._markers:
             raise (
                 record.child(key)
                 .children[0]
                 .error(f"there is no marker '{path}'", did_you_mean(path, self._markers) or "add the marker")
             )
+        if self._markers[path].point is None:
+            self._draft.notes.decided("a part's mass marker serves as an ordinary marker in", record.name)
         return self._markers[path]
 
     def _restore_type(self, record: Record) -> None:
@@ -90,7 +101,7 @@ class Constraints:
         record.text = kinds[0] if kinds else record.text
 
     def _add_joint(self, record: Record) -> None:
-        draft, name, kind = self._draft, record.word("Name"), record.text
+        draft, name, kind = self._draft, record.name, record.text
         if kind not in _JOINTS:
             draft.notes.changes_motion(f"joints of the unknown type {kind[:60]}", name)
             return
@@ -109,6 +120,8 @@ class Constraints:
         else:
             recipe, key = chains.RECIPES[kind]
             size = record.number(key, 0) * (1 if kind == "AngleJoint" else self._unit) if key else 0.0
+            if kind == "AngleJoint" and abs(math.sin(size)) < 1e-9 and start[2, 2] * math.cos(size) < 0:
+                draft.notes.decided("axes at an angle of 0° or 180° keep the side that they start on", name)
             chains.add_chain(draft, name, first, second, recipe(start, size))
 
     def _formula(self, record: Record, key: str) -> tuple[str, float]:
@@ -119,13 +132,15 @@ class Constraints:
         return text, value_of(text, where, t=0.0)
 
     def _add_motion(self, record: Record) -> None:
-        name, notes = record.word("Name"), self._draft.notes
+        name, notes = record.name, self._draft.notes
         try:
             if record.text in _FORMULAS and not record.find(_FORMULAS[record.text]):
                 # OndselSolver writes some kinds of motion without their formulas.
                 notes.changes_motion(
                     "motions that were exported with no formula (add `drives` for them)", name
                 )
+            elif self._is_void(record):
+                return
             elif record.text in _MOTIONS:
                 self._add_single_motion(record, _MOTIONS[record.text], _FORMULAS[record.text])
             elif record.text == "GeneralMotion":
@@ -138,7 +153,7 @@ class Constraints:
             notes.changes_motion(f"motions whose formula uses `{word}`, so that their joints are free", name)
 
     def _add_single_motion(self, record: Record, quantity: Quantity, key: str) -> None:
-        name, (first, second) = record.word("Name"), self.ends(record)
+        name, (first, second) = record.name, self.ends(record)
         text, start = self._formula(record, key)
         gauge = self._gauges.gauge(name, quantity, first, second, single=True)
         ((coordinate, factor),) = gauge.factors.items()
@@ -169,13 +184,13 @@ class Constraints:
         offset = round(offset, 13)
         if scale != 1 or offset:
             text = weighted_sum([(scale, f"({text})"), (offset, "")])
-        self._draft.add_drive(name, coordinate, text, scale * start + offset, own=name == record.word("Name"))
+        self._draft.add_drive(name, coordinate, text, scale * start + offset, own=name == record.name)
         self._taken.add(coordinate)
         self._driven.add(coordinate)
         self.ratios.append({coordinate: 1.0})
 
     def _add_general_motion(self, record: Record) -> None:
-        name, (first, second) = record.word("Name"), self.ends(record)
+        name, (first, second) = record.name, self.ends(record)
         laws = [self._formula(record, f"{key}{index}") for key in ("rIJI", "angIJJ") for index in (1, 2, 3)]
         axes = _rotation_order(record)
         reached = frames.frame([start * self._unit for _, start in laws[:3]])
@@ -190,7 +205,7 @@ class Constraints:
 
     def _add_gearing(self, record: Record) -> None:
         """Each holds a weighted sum of two quantities at its value at the start."""
-        name, (first, second) = record.word("Name"), self.ends(record)
+        name, (first, second) = record.name, self.ends(record)
         terms: list[tuple[float, Quantity, Marker, Marker]]
         if record.text == "GearJoint":
             terms = [
@@ -238,29 +253,20 @@ class Constraints:
             draft.add_drive(name, follower, law, own=True)
 
     def _add_limits(self) -> None:
-        draft = self._draft
-        stops: dict[Coordinate, tuple[str, list[float]]] = {}
+        limits: dict[Coordinate, list[Limit]] = defaultdict(list)
         for record in self._records["Limits"]:
-            name = record.word("Name")
             if record.text not in _LIMITS:
-                draft.notes.changes_motion(f"limits of the type {record.text[:60]}", name)
-                continue
-            coordinate, is_upper, bound = self._limit(record, _LIMITS[record.text])
-            if coordinate in self._driven:
-                draft.notes.harmless("limits of driven joints", name)
-            elif (draft.position(coordinate) - bound) * (1 if is_upper else -1) > 1e-9:
-                draft.notes.changes_motion("limits that the assembly starts beyond", name)
-            else:
-                bounds = stops.setdefault(coordinate, (name, [-math.inf, math.inf]))[1]
-                bounds[is_upper] = (min if is_upper else max)(bounds[is_upper], bound)
-        for coordinate, (name, (lower, upper)) in stops.items():
-            if lower < upper:
-                draft.add_stop(coordinate.joint, coordinate, lower, upper)
-            else:
-                draft.add_drive(name, coordinate, weighted_sum([(lower, "")]))
+                self._draft.notes.changes_motion(f"limits of the type {record.text[:60]}", record.name)
+            elif not self._is_void(record):
+                coordinate, limit = self._limit(record, _LIMITS[record.text])
+                if coordinate in self._driven:
+                    self._draft.notes.harmless("limits of driven joints", record.name)
+                else:
+                    limits[coordinate].append(limit)
+        for coordinate, each in limits.items():
+            add_limits(self._draft, coordinate, each)
 
-    def _limit(self, record: Record, quantity: Quantity) -> tuple[Coordinate, bool, float]:
-        """The coordinate, whether this is its upper bound, and the bound."""
+    def _limit(self, record: Record, quantity: Quantity) -> tuple[Coordinate, Limit]:
         side = record.word("Type")
         if side not in ("=<", "=>"):
             raise record.child("Type").error(f"{record} has the unknown type '{side[:20]}'", "write =< or =>")
@@ -269,13 +275,20 @@ class Constraints:
         except Untranslatable as word:
             raise record.child("Limit").error(f"the limit uses `{word}`", "write it as a number") from None
         first, second = self.ends(record)
-        gauge: Gauge = self._gauges.gauge(record.word("Name"), quantity, first, second, single=True)
+        gauge: Gauge = self._gauges.gauge(record.name, quantity, first, second, single=True)
         ((coordinate, factor),) = gauge.factors.items()
-        constant = gauge.constant
-        if quantity == "angle":  # the solver counts the angle from within a quarter turn below zero
-            start = constant + factor * self._draft.position(coordinate)
-            constant += frames.nearest_turn(start, math.pi / 2) - start
-        return coordinate, (side == "=<") == (factor > 0), (value - constant) / factor
+        start = gauge.constant + factor * self._draft.position(coordinate)
+        shift = 0.0
+        if quantity == "angle":
+            start = frames.nearest_turn(start, 1e-9)
+            shift = start - frames.nearest_turn(start, math.pi / 2)
+        is_upper = (side == "=<") == (factor > 0)
+        return coordinate, Limit(record.name, is_upper, (value - start) / factor, shift / factor)
+
+
+def _path(written: str) -> str:
+    """Names lose the spaces at their ends when they are read, so paths must too."""
+    return "/".join(name.strip() for name in written.split("/"))
 
 
 def _rotation_order(record: Record) -> list[int]:

@@ -20,9 +20,11 @@ def add_loads(
     draft: Draft, records: list[Record], ends: Callable[[Record], tuple[Marker, Marker]], unit: float
 ) -> None:
     for record in records:
-        name, spring = record.word("Name", record.text[:60]), _spring(record)
+        name, spring = record.word("Name", record.stand_in_name or record.text[:60]), _spring(record)
         if spring is None or min(spring) < 0:
             draft.notes.changes_motion("forces other than linear spring-dampers between two markers", name)
+        elif len({end.body for end in ends(record)}) == 1:
+            draft.notes.harmless("springs between two markers of one part", name)
         else:
             stiffness, damping, rest_length = spring
             draft.add_spring(name, ends(record), stiffness, damping, rest_length * unit)

@@ -21,6 +21,12 @@ class Record:
     text: str
     where: Location
     children: list[Record] = field(default_factory=list)
+    stand_in_name: str = ""
+
+    @property
+    def name(self) -> str:
+        """For the model. Paths in the file use the name as written, even a blank one."""
+        return self.word("Name", self.stand_in_name or None)
 
     def __str__(self) -> str:
         name = self.word("Name", "")

@@ -29,7 +29,7 @@ class Part:
 
 def read_part(record: Record, unit: float) -> Part:
     velocity = record.vector("Velocity3D") * unit
-    return Part(record, record.word("Name"), record.pose(unit), velocity, record.vector("Omega3D"))
+    return Part(record, record.name, record.pose(unit), velocity, record.vector("Omega3D"))
 
 
 def markers_of(holder: Record, unit: float) -> list[tuple[Record, Frame]]:
@@ -58,9 +58,7 @@ def shapes_of(part: Record, unit: float, notes: Notes) -> list[Solid]:
         solids = [_extruded(feature, figure, unit) for figure in figures]
         shapes += filter(None, solids)
         if not (solids and all(solids)):
-            notes.harmless(
-                "shapes other than extruded rectangles, circles and polygons, in", part.word("Name")
-            )
+            notes.harmless("shapes other than extruded rectangles, circles and polygons, in", part.name)
     return shapes
 
 
@@ -101,7 +99,7 @@ def stored_states(top: Record, assembly: str, parts: list[Part], unit: float) ->
             rows[key] = record
     states = {}
     for part in parts:
-        rows = tables.get(f"/{assembly}/{part.name}", {})
+        rows = tables.get(f"/{assembly}/{part.record.word('Name', '')}", {})
         columns = [rows[key].text.split()[1:] for key in _STATE_ROWS if key in rows]
         try:
             state = np.array(columns, dtype=float).T

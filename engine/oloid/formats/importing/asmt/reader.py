@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +17,15 @@ from oloid.formats.importing.asmt.velocities import set_velocities
 from oloid.formats.importing.draft import Draft, Marker
 from oloid.formats.importing.formula import tidy
 from oloid.formats.importing.frames import HOME, Frame
+from oloid.formats.importing.linkage import misses
+from oloid.formats.importing.notes import Notes
 from oloid.formats.importing.options import Options
 from oloid.model import limits
 from oloid.model.mechanism.parts import GROUND
 from oloid.model.spelling import did_you_mean
 
 _LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+_PLAINLY_OPEN = 1e-2  # in radians, or sizes of the assembly
 _SECTIONS = {
     *("notes", "name", "position3d", "rotationmatrix", "velocity3d", "omega3d", "principalmassmarker"),
     *("featureorder", "refpoints", "refcurves", "refsurfaces", "parts", "kinematicijs", "constraintsets"),
@@ -37,8 +41,9 @@ def read_asmt(text: str, path: Path, options: Options) -> Draft:
         fix = "export it again from FreeCAD (Assembly, Export ASMT File); the lines' leading tabs matter"
         raise InputError("this file holds no Assembly", fix=fix, where=Location(str(path)))
     assembly.child("SimulationParameters")  # the last section that matters: without it, the file is cut short
-    name = assembly.word("Name")
-    draft = Draft(path.stem if name == "OndselAssembly" else name)
+    name = assembly.word("Name", "")
+    draft = Draft(path.stem if name in ("OndselAssembly", "") else name)
+    _name_the_nameless(assembly, draft.notes)
     unit = _length_unit(draft, options, name, path)
     draft.gravity = assembly.vector("ConstantGravity") * unit
     parts = [reading.read_part(record, unit) for record in assembly.inside("Parts")]
@@ -49,17 +54,36 @@ def read_asmt(text: str, path: Path, options: Options) -> Draft:
     if states := reading.stored_states(top, name, parts, unit):
         reading.rewind(states, draft.notes)
     sets = [each for kind in ("Joints", "Motions") for each in assembly.inside("ConstraintSets", kind)]
-    draft.reserve(bodies=[part.name for part in parts], joints=[each.word("Name") for each in sets])
+    draft.reserve(bodies=[part.name for part in parts], joints=[each.name for each in sets])
     bodies, markers = _add_parts(draft, assembly, parts, unit)
     start_time = _set_simulation(draft, assembly.child("SimulationParameters"))
     constraints = Constraints(draft, assembly, markers, unit, start_time)
     constraints.add_all()
     add_loads(draft, assembly.inside("ForceTorques"), constraints.ends, unit)
+    _note_open_joints(draft)
     set_velocities(
         draft, {body: (part.spin, part.velocity) for part, body in bodies.items()}, constraints.ratios
     )
     _note_omissions(draft, assembly, parts)
     return draft
+
+
+def _name_the_nameless(assembly: Record, notes: Notes) -> None:
+    groups = {"part": assembly.inside("Parts"), "force": assembly.inside("ForceTorques")} | {
+        kind.lower(): assembly.inside("ConstraintSets", f"{kind}s") for kind in ("Joint", "Motion", "Limit")
+    }
+    for kind, records in groups.items():
+        taken = {record.word("Name", "") for record in records}
+        unused = (name for number in count(1) if (name := f"{kind}{number}") not in taken)
+        for record in records:
+            if record.find("Name") and not record.inside("Name"):
+                record.stand_in_name = next(unused)
+                notes.decided("named, since the file's names are blank", record.stand_in_name)
+
+
+def _note_open_joints(draft: Draft) -> None:
+    if names := [name for name, miss in misses(draft).items() if miss > _PLAINLY_OPEN]:
+        draft.notes.decided("parts move from where they were saved, to close the joints", *names)
 
 
 def _length_unit(draft: Draft, options: Options, name: str, path: Path) -> float:
@@ -82,7 +106,7 @@ def _add_parts(
     draft: Draft, assembly: Record, parts: list[Part], unit: float
 ) -> tuple[dict[Part, str], dict[str, Marker]]:
     """Returns each part's body, and the markers by their paths."""
-    bodies, markers, root = {}, {}, f"/{assembly.word('Name')}"
+    bodies, markers, root = {}, {}, f"/{assembly.word('Name', '')}"
     paths: set[str] = set()
 
     def add_markers(holder: Record, path: str, body: str, outer: Frame) -> None:
@@ -90,9 +114,12 @@ def _add_parts(
             raise holder.error(f"{holder} is defined twice", "rename one of them")
         paths.add(path)
         for record, place in reading.markers_of(holder, unit):
-            name = record.word("Name")
+            name = record.word("Name", "")
             if f"{path}/{name}" not in markers:  # the solver, too, takes the first of a name
-                markers[f"{path}/{name}"] = draft.add_marker(body, name, outer @ place)
+                markers[f"{path}/{name}"] = draft.add_marker(body, name or "marker", outer @ place)
+        if (centre := holder.find("PrincipalMassMarker")) and centre.find("Position3D"):
+            name = centre.word("Name", "MassMarker")
+            markers.setdefault(f"{path}/{name}", Marker(body, outer @ centre.pose(unit)))
 
     add_markers(assembly, root, GROUND, assembly.pose(unit))
     for part in parts:
@@ -100,7 +127,7 @@ def _add_parts(
             part.name, part.pose, reading.mass_of(part.record, unit), part.record.where
         )
         draft.bodies[body].shapes = reading.shapes_of(part.record, unit, draft.notes)
-        add_markers(part.record, f"{root}/{part.name}", body, HOME)
+        add_markers(part.record, f"{root}/{part.record.word('Name', '')}", body, HOME)
     return bodies, markers
 
 

@@ -37,17 +37,17 @@ def set_velocities(
     held, rates = space.joint_rows()
     known = np.vstack([space.of(body) for body in saved])
     wanted = np.concatenate([[*spin, *velocity / space.size] for spin, velocity in saved.values()])
-    possible = _null_space(held)
+    possible = frames.null_space(held, _INDEPENDENT)
     actual = possible @ np.linalg.lstsq(known @ possible, wanted, rcond=1e-9)[0]
     sums = [
         sum(factor * space.scale(each) * rates[each] for each, factor in ratio.items()) for ratio in ratios
     ]
     rows = [row / np.linalg.norm(row) for row in map(np.asarray, sums) if row.any()]
-    free = possible @ _null_space(np.reshape(rows, (-1, len(actual))) @ possible)
+    free = possible @ frames.null_space(np.reshape(rows, (-1, len(actual))) @ possible, _INDEPENDENT)
 
     def takes(rows: Array) -> bool:
         nonlocal free
-        rest = _null_space(rows @ free)
+        rest = frames.null_space(rows @ free, _INDEPENDENT)
         is_independent = rest.shape[1] == free.shape[1] - len(rows)
         free = free @ rest if is_independent else free
         return is_independent
@@ -68,13 +68,6 @@ def set_velocities(
         draft.notes.changes_motion(
             "the part of a starting velocity that no joint coordinate states, in", *unsettled
         )
-
-
-def _null_space(matrix: Array) -> Array:
-    if not matrix.size:
-        return np.eye(matrix.shape[1])
-    _, values, right = np.linalg.svd(matrix)
-    return right[int((values > _INDEPENDENT).sum()) :].T
 
 
 class _Velocities:

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oloid.formats.importing.formula import clipped, weighted_sum
 from oloid.formats.importing.frames import Array
 from oloid.formats.importing.mjcf.scene import Scene
 from oloid.formats.importing.mjcf.source import ACTUATORS, Source, overlay
 from oloid.formats.importing.mjcf.tendons import Tendon, Tendons
 from oloid.formats.importing.mjcf.tree import TreeJoint
 from oloid.formats.importing.xml_file import Element
-from oloid.model.mechanism.parts import Coordinate
 
 Target = TreeJoint | Tendon
 _LAGS = ("integrator", "filter", "filterexact")
+_SEVERAL_CONTROLS = ("pid", "orientation", "so3", "dcmotor")
 
 
 @dataclass(frozen=True)
@@ -36,6 +33,10 @@ class _Law:
     def is_affine(self) -> bool:
         return self.gaintype in ("fixed", "affine") and self.biastype in ("none", "affine")
 
+    @property
+    def is_servo(self) -> bool:
+        return self.gaintype == "fixed" and self.biastype == "affine" and self.gain[0] == -self.bias[1]
+
 
 @dataclass(eq=False)
 class Actuator:
@@ -44,33 +45,71 @@ class Actuator:
     target: Target
     law: _Law
     gear: float
+    group: float
     control: float
+    control_range: Array | None
+    force_range: Array | None
+    resting_activation: float  # of one with a lag or an integrator, while its control is zero
 
 
 def read_actuators(scene: Scene, tendons: Tendons) -> list[Actuator]:
     source, notes, actuators = scene.source, scene.draft.notes, []
-    elements = list(scene.section("actuator"))
-    controls = np.zeros(len(elements)) if scene.start.controls is None else scene.start.controls
-    if len(controls) != len(elements):
-        notes.changes_motion("the keyframe's controls, which are not one for each actuator")
-        controls = np.zeros(len(elements))
-    for index, (written, control) in enumerate(zip(elements, controls, strict=True), 1):
-        element, law = _with_defaults(source, written)
+    read = [_with_defaults(source, written) for written in scene.section("actuator")]
+    controls = _controls(scene, [law for _, law in read])
+    for index, ((element, law), control) in enumerate(zip(read, controls, strict=True), 1):
         target = _target(scene, tendons, element)
         name = element.get("name") or (f"{target.name}_{element.tag}" if target else f"actuator{index}")
-        bounds = source.limits(element, "ctrllimited", "ctrlrange")
-        has_control = bool(control) or (bounds is not None and not bounds[0] <= 0 <= bounds[1])
+        control_range, activation_range = _input_ranges(source, element, law, target)
+        force_range = source.limits(element, "forcelimited", "forcerange")
+        activation = _nearest_to_zero(activation_range) if law.dyntype in _LAGS else 0.0
+        has_control = bool(control or _nearest_to_zero(control_range))
         if target and law.is_affine and (law.dyntype == "none" or (law.dyntype in _LAGS and not has_control)):
+            gear, group = element.padded("gear", [1] + [0] * 5)[0], element.number("group", 0)
             actuators.append(
-                Actuator(element, name, target, law, element.padded("gear", [1] + [0] * 5)[0], control)
+                Actuator(
+                    element, name, target, law, gear, group, control, control_range, force_range, activation
+                )
             )
-        elif _is_idle(element, law) and not has_control:
+            if element.number("delay", 0):
+                notes.changes_motion("the delay of actuators", name)
+        elif _is_idle(element, law) and not (has_control or activation or _nearest_to_zero(force_range)):
             notes.harmless("actuators that do nothing while their control is zero", name)
         else:
             notes.changes_motion(
                 "actuators with dynamics of their own, or not on a hinge, slide or fixed tendon", name
             )
     return actuators
+
+
+def _controls(scene: Scene, laws: list[_Law]) -> Array:
+    """One for each actuator. A keyframe may leave out the last ones."""
+    given, controls = scene.start.controls, np.zeros(len(laws))
+    if given is not None and given.any():
+        if len(given) > len(laws) or any(law.gaintype in _SEVERAL_CONTROLS for law in laws):
+            scene.draft.notes.changes_motion("the keyframe's controls, which are not one for each actuator")
+        else:
+            controls[: len(given)] = given
+    return controls
+
+
+def _input_ranges(
+    source: Source, element: Element, law: _Law, target: Target | None
+) -> tuple[Array | None, Array | None]:
+    """Of the control and of the activation. A servo may take the one of its position from its target."""
+    share = element.number("inheritrange", 0)
+    if target and share > 0 and law.is_servo:
+        unit = target.unit if isinstance(target, TreeJoint) else 1.0
+        bounds = target.element.vector("range", 2) * unit
+        inherited = " ".join(map(str, bounds.mean() + share * (bounds - bounds.mean())))
+        key = "actrange" if law.dyntype == "integrator" else "ctrlrange"
+        element = replace(element, attributes={**element.attributes, key: inherited})
+    control = source.limits(element, "ctrllimited", "ctrlrange") if source.enabled("clampctrl") else None
+    has_range = law.dyntype in _LAGS and "actrange" in element
+    return control, source.limits(element, "actlimited", "actrange") if has_range else None
+
+
+def _nearest_to_zero(bounds: Array | None) -> float:
+    return 0.0 if bounds is None else float(np.clip(0, *bounds))
 
 
 def _is_idle(element: Element, law: _Law) -> bool:
@@ -127,73 +166,3 @@ def _law(element: Element, laws: list[_Law]) -> _Law:
         dyntype = "integrator" if tag == "intvelocity" else "filterexact" if lags else "none"
         return _Law(tag, (kp, 0, 0), (0, -kp, damping), biastype="affine", dyntype=dyntype)
     return _Law(tag, gaintype=tag)
-
-
-def add_actuator_forces(
-    scene: Scene,
-    target: Target,
-    coordinate: Coordinate,
-    actuators: list[Actuator],
-    inertia: Callable[[], float],
-) -> None:
-    """`inertia` gives the target's reflected inertia, which only a damping ratio needs."""
-    source, draft = scene.source, scene.draft
-    off = source.option.numbers("actuatorgroupdisable", 0, 31)
-    active = [
-        each
-        for each in actuators
-        if source.enabled("actuation") and each.element.number("group", 0) not in off
-    ]
-    if switched_off := [each.name for each in actuators if each not in active]:
-        draft.notes.harmless("actuators that are switched off", *switched_off)
-    forces = [(each.name, _force(scene, each, coordinate, inertia)) for each in active]
-    bounds = source.limits(target.element, "actuatorfrclimited", "actuatorfrcrange")
-    if bounds is not None and forces:
-        forces = [(forces[0][0], clipped(" + ".join(text for _, text in forces), bounds))]
-    for name, text in forces:
-        draft.add_joint_force(name, coordinate, text)
-
-
-def _force(scene: Scene, actuator: Actuator, coordinate: Coordinate, inertia: Callable[[], float]) -> str:
-    source, draft, element, law, gear = (
-        scene.source,
-        scene.draft,
-        actuator.element,
-        actuator.law,
-        actuator.gear,
-    )
-    position, velocity = draft.output(coordinate), draft.output(coordinate, "velocity")
-    terms = []
-    if law.dyntype == "none":
-        control = clipped(
-            draft.add_parameter(f"{actuator.name}_control", actuator.control),
-            _control_range(source, actuator),
-        )
-        draft.notes.decided("each actuator's control is constant: the parameter NAME_control", actuator.name)
-        terms.append((law.gain[0], control))
-        if law.gaintype == "affine":
-            terms += [
-                (law.gain[1] * gear, f"{position}*{control}"),
-                (law.gain[2] * gear, f"{velocity}*{control}"),
-            ]
-    else:
-        draft.notes.decided("actuators with a lag or an integrator keep a control of zero", actuator.name)
-    if law.biastype == "affine":
-        constant, by_length, by_speed = law.bias
-        if by_speed > 0 and by_length == -law.gain[0] and gear:
-            by_speed *= -2 * math.sqrt(abs(by_length) * inertia() / gear**2)
-        terms += [(constant, ""), (by_length * gear, position), (by_speed * gear, velocity)]
-    bounds = source.limits(element, "forcelimited", "forcerange")
-    if bounds is None:
-        return weighted_sum((gear * factor, product) for factor, product in terms)
-    return weighted_sum([(gear, clipped(weighted_sum(terms), bounds))])
-
-
-def _control_range(source: Source, actuator: Actuator) -> Array | None:
-    if not source.enabled("clampctrl"):
-        return None
-    if share := actuator.element.number("inheritrange", 0):
-        unit = actuator.target.unit if isinstance(actuator.target, TreeJoint) else 1.0
-        bounds = actuator.target.element.vector("range", 2) * unit
-        return bounds.mean() + share * (bounds - bounds.mean())
-    return source.limits(actuator.element, "ctrllimited", "ctrlrange")

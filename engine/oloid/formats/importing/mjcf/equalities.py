@@ -42,11 +42,14 @@ def _add_closure(scene: Scene, element: Element, name: str) -> None:
         raise element.error(f"{element} joins the body '{first.body}' to itself", "name two different bodies")
     is_weld = element.tag == "weld" and element.number("torquescale", 1) != 0
     added = scene.draft.add_joint(name, "fixed" if is_weld else "spherical", first, second)
-    scene.draft.notes.decided("equalities hold exactly, where MuJoCo's yield a little", added)
+    scene.note_exact("equalities hold", element, added)
 
 
 def _anchors(scene: Scene, element: Element) -> tuple[Marker, Marker]:
     nodes: list[Node] = [element.refers(key, scene.nodes, "body") for key in _sides(element, "body")]
+    if any(node in scene.tree.aligned_bodies for node in nodes):
+        remark = "the shift of anchors on free bodies whose frames MuJoCo aligns with their inertia"
+        scene.draft.notes.changes_motion(remark, label(element))
     first, second = [*nodes, scene.tree.nodes[0]][:2]
     second_in_first = frames.inverse(scene.reference_poses[first]) @ scene.reference_poses[second]
     if element.tag == "connect":
@@ -68,7 +71,7 @@ def _add_law(scene: Scene, element: Element, name: str, sides: list[tuple[Coordi
     (follower, rest), *others = sides
     coefficients[0] += rest
     if not others or not coefficients[1:].any():
-        added = draft.add_drive(name, follower, number(coefficients[0]))
+        added = draft.add_drive(name, follower, number(coefficients[0]), coefficients[0])
     elif others[0][0] == follower:
         raise element.error(f"{element} ties '{follower}' to itself", "name two different ones")
     else:
@@ -76,7 +79,7 @@ def _add_law(scene: Scene, element: Element, name: str, sides: list[tuple[Coordi
         added = draft.add_coupling(
             name, follower, polynomial(coefficients, shifted(draft.output(leader), leader_rest))
         )
-    draft.notes.decided("equalities hold exactly, where MuJoCo's yield a little", added)
+    scene.note_exact("equalities hold", element, added)
 
 
 def _add_tendon_equality(scene: Scene, tendons: Tendons, element: Element, name: str) -> bool:
@@ -91,6 +94,7 @@ def _add_tendon_equality(scene: Scene, tendons: Tendons, element: Element, name:
         tendons.length(tendon, {}) + element.padded("polycoef", (0, 1, 0, 0, 0))[0] if tendon.ends else 0.0
     )
     if len(named) == 1 and tendon.ends and length > 0:
-        scene.draft.add_joint(name, "distance", *tendon.ends, length=length)
+        added = scene.draft.add_joint(name, "distance", *tendon.ends, length=length)
+        scene.note_exact("equalities hold", element, added)
         return True
     return False

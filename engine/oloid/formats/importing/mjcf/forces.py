@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
 
 from oloid.formats.importing.formula import number, shifted, weighted_sum
 from oloid.formats.importing.frames import Array
-from oloid.formats.importing.mjcf.actuators import Actuator, Target, add_actuator_forces, read_actuators
+from oloid.formats.importing.mjcf.actuation import Actuation
+from oloid.formats.importing.mjcf.actuators import Target
+from oloid.formats.importing.mjcf.gravcomp import lift
 from oloid.formats.importing.mjcf.scene import Scene
 from oloid.formats.importing.mjcf.start import DOF_COUNTS, inverse_inertias, joint_range
 from oloid.formats.importing.mjcf.tendons import Tendon, Tendons
@@ -20,9 +21,8 @@ from oloid.model.mechanism.parts import Coordinate
 class Forces:
     def __init__(self, scene: Scene, tendons: Tendons) -> None:
         self._scene, self._tendons, self._source, self._draft = scene, tendons, scene.source, scene.draft
-        self._actuators: dict[Target, list[Actuator]] = defaultdict(list)
-        for actuator in read_actuators(scene, tendons):
-            self._actuators[actuator.target].append(actuator)
+        self._actuation = Actuation(scene, tendons, self._coordinate, self._inertia)
+        self._actuators = self._actuation.on
 
     def add_all(self) -> None:
         for node in self._scene.tree.nodes:
@@ -31,12 +31,19 @@ class Forces:
                     self._add_scalar_joint(joint)
                 else:
                     self._add_turning_joint(node, joint)
-            self._add_buoyancy(node)
+            if (force := lift(self._scene, node)).any():
+                body = self._scene.body[node]
+                self._draft.add_load(f"{node.name}_gravcomp", "force", body, force, node.mass.com)
         for tendon in self._tendons.all:
             if tendon.terms:
                 self._add_fixed_tendon(tendon)
             else:
                 self._add_spatial_tendon(tendon)
+
+    def _coordinate(self, target: Target) -> Coordinate:
+        if isinstance(target, TreeJoint):
+            return self._scene.coordinate[target]
+        return self._tendons.gauge(target, self._armature(target))
 
     def _armature(self, target: Target) -> float:
         geared = sum(each.gear**2 * each.element.amount("armature", 0) for each in self._actuators[target])
@@ -66,9 +73,9 @@ class Forces:
 
     @cached_property
     def _inverse_inertias(self) -> tuple[Array, dict[TreeJoint, int]]:
-        return inverse_inertias(
-            self._scene.tree, {joint: self._armature(joint) for joint in self._scene.tree.joints}
-        )
+        armatures = {joint: self._armature(joint) for joint in self._scene.tree.joints}
+        geared = [(self._armature(tendon), tendon.terms) for tendon in self._tendons.all]
+        return inverse_inertias(self._scene.tree, armatures, geared)
 
     def _inertia(self, target: Target) -> float:
         """What a force along the target feels, with every other joint free."""
@@ -91,7 +98,7 @@ class Forces:
     def _add_scalar_joint(self, joint: TreeJoint) -> None:
         draft, coordinate = self._draft, self._scene.coordinate[joint]
         rest = float(self._spring_positions[joint])
-        self._add_along(joint, coordinate, (rest, rest), joint_range(self._source, joint))
+        self._add_along(joint, (rest, rest), joint_range(self._source, joint))
         if armature := self._armature(joint):
             start = self._scene.start.of(joint)
             draft.add_dial(
@@ -101,11 +108,9 @@ class Forces:
                 "armature is a rotor on the ground, geared one to one to its joint", joint.name
             )
 
-    def _add_along(
-        self, target: Target, coordinate: Coordinate, slack: tuple[float, float], bounds: Array | None
-    ) -> None:
+    def _add_along(self, target: Target, slack: tuple[float, float], bounds: Array | None) -> None:
         """The spring has no force between the two ends of `slack`."""
-        draft, name = self._draft, target.name
+        draft, name, coordinate = self._draft, target.name, self._coordinate(target)
         stiffness, damping = self._spring_damper(target)
         if (
             stiffness[1:].any()
@@ -125,11 +130,24 @@ class Forces:
             stiffness, damping = np.zeros((2, 3))
         draft.add_joint_spring(name, coordinate, stiffness[0], slack[0])
         draft.add_friction(name, coordinate, damping[0], self._friction(target))
+        if self._friction(target):
+            self._scene.note_exact("dry friction forces hold", target.element, name, "friction")
         if bounds is not None:
             draft.add_stop(name, coordinate, *bounds)
-        add_actuator_forces(
-            self._scene, target, coordinate, self._actuators[target], lambda: self._inertia(target)
-        )
+            self._scene.note_exact("limits hold", target.element, name, "limit")
+            if target.element.number("margin", 0):
+                self._note_margin(target)
+        self._actuation.add(target)
+
+    def _note_margin(self, target: Target) -> None:
+        unit = target.unit if isinstance(target, TreeJoint) else 1.0
+        lower, upper = target.element.vector("range", 2) * unit
+        if lower + target.element.number("margin") < upper - target.element.number("margin"):
+            self._draft.notes.decided(
+                "limits lie `margin` inside the range, where they begin to act", target.name
+            )
+        else:
+            self._draft.notes.changes_motion("a `margin` that covers the whole range of", target.name)
 
     def _add_turning_joint(self, node: Node, joint: TreeJoint) -> None:
         """A ball or a free joint."""
@@ -141,6 +159,7 @@ class Forces:
             "range": joint_range(self._source, joint) is not None,
             "non-linear terms": stiffness[1:].any() or damping[1:].any(),
             "stiffness": joint.kind == "free" and stiffness[0],
+            "`actuatorgravcomp`": self._actuation.drops_lift(joint),
         }
         for what in filter(lost.get, lost):
             draft.notes.changes_motion(f"the {what} of {joint.kind} joints", joint.name)
@@ -152,44 +171,27 @@ class Forces:
                 value = [weighted_sum([(-damping[0], draft.output(body, letter + axis))]) for axis in "xyz"]
                 draft.add_load(f"{joint.name}_damping_{kind}", kind, body, value, np.zeros(3))
 
-    def _add_buoyancy(self, node: Node) -> None:
-        lift = -node.element.number("gravcomp", 0) * node.mass.mass * self._draft.gravity
-        is_on = self._source.enabled("passive") and (
-            self._source.enabled("spring") or self._source.enabled("damper")
-        )
-        if lift.any() and is_on:
-            self._draft.add_load(
-                f"{node.name}_gravcomp", "force", self._scene.body[node], lift, node.mass.com
-            )
-
     def _slack(self, tendon: Tendon) -> tuple[float, float]:
         given = tendon.element.numbers("springlength", 0, 2)
         if (given == -1).all():
             given = np.array([self._tendons.length(tendon, self._spring_positions)])
         return float(given.min()), float(given.max())
 
-    def _tendon_range(self, tendon: Tendon) -> Array | None:
-        return (
-            self._source.limits(tendon.element, "limited", "range")
-            if self._source.enabled("constraint", "limit")
-            else None
-        )
-
     def _add_fixed_tendon(self, tendon: Tendon) -> None:
-        bounds, armature = self._tendon_range(tendon), self._armature(tendon)
+        bounds, armature = self._source.travel(tendon.element), self._armature(tendon)
         acts = np.any(self._spring_damper(tendon)) or self._friction(tendon) or self._actuators[tendon]
         if not (acts or armature or bounds is not None):
             return
-        length = self._tendons.length(tendon, self._scene.start.positions)
-        if bounds is not None and not bounds[0] <= length <= bounds[1]:
-            self._draft.notes.changes_motion("the range of tendons that start outside it", tendon.name)
-            bounds = None
-        self._add_along(tendon, self._tendons.gauge(tendon, armature), self._slack(tendon), bounds)
+        if armature and not self._scene.tree.in_one_branch([joint for _, joint in tendon.terms]):
+            remark = "MuJoCo's neglect of how a tendon's armature couples separate branches"
+            self._draft.notes.changes_motion(remark, tendon.name)
+        self._add_along(tendon, self._slack(tendon), bounds)
 
     def _add_spatial_tendon(self, tendon: Tendon) -> None:
         notes = self._draft.notes
         stiffness, damping = self._spring_damper(tendon)
-        if self._tendon_range(tendon) is not None or self._friction(tendon) or self._armature(tendon):
+        rubs = self._friction(tendon) or any(part.number("capstan", 0) for part in tendon.element.children)
+        if self._source.travel(tendon.element) is not None or rubs or self._armature(tendon):
             notes.changes_motion("the range, friction and armature of spatial tendons", tendon.name)
         if not (stiffness.any() or damping.any()):
             return

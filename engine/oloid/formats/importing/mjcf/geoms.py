@@ -167,6 +167,8 @@ class Geoms:
             vertices = (vertices.astype(np.float32) @ own[:3, :3].T + own[:3, 3]) * scale
             if method == "convex" or not len(faces):
                 faces = _hull(vertices, mesh)
+                if 0 < mesh.number("maxhullvert", -1) < len(np.unique(faces)):
+                    self._notes.changes_motion("`maxhullvert` in the mass of the meshes", _mesh_name(mesh))
             elif scale.prod() < 0:
                 faces = faces[:, ::-1]
             self._mesh_masses[mesh] = inertia.mesh(vertices, faces, method)

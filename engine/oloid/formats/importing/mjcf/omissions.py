@@ -5,83 +5,33 @@ from __future__ import annotations
 from itertools import combinations
 
 from oloid.formats.importing.mjcf.scene import Scene
-from oloid.formats.importing.mjcf.source import ORIENTATIONS
+from oloid.formats.importing.mjcf.schema import note_unknown
 from oloid.formats.importing.mjcf.tendons import Tendons
 from oloid.formats.importing.mjcf.tree import Node, label
-from oloid.formats.importing.xml_file import Element
-
-_READ_SECTIONS = {"compiler", "option", "default", "asset", "worldbody", "equality", "tendon", "actuator"}
-_QUIET_SECTIONS = {"contact", "keyframe", "size", "visual", "statistic"}
-_EVERYWHERE = {"name", "class", "user", "group", "pos", *ORIENTATIONS}
-_ALONG = """margin solimplimit solreflimit solimpfriction solreffriction stiffness damping armature
-    frictionloss limited range springyield actuatorfrclimited actuatorfrcrange"""
-_TENDON = f"{_ALONG} springlength material rgba width tensionref"
-_CLOSURE = "active solref solimp body1 body2 site1 site2 anchor"
-# An attribute outside these is misspelt, or newer than this reader.
-_KNOWN = {
-    tag: _EVERYWHERE | set(words.split())
-    for tag, words in {
-        "body": "childclass gravcomp mocap fuse simple sleep",
-        "inertial": "mass diaginertia fullinertia",
-        "freejoint": "align",
-        "joint": f"{_ALONG} type axis ref springref springdamper actuatorgravcomp",
-        "fixed": _TENDON,
-        "spatial": _TENDON,
-        "geom": """type size fromto mass density shellinertia mesh material rgba hfield fitscale contype
-            conaffinity condim priority friction solmix solref solimp margin gap adhesion castshadow
-            fluidshape fluidcoef surfacevel""",
-        "coupling": "active solref solimp joint1 joint2 tendon1 tendon2 polycoef",
-        "connect": _CLOSURE,
-        "weld": f"{_CLOSURE} relpose torquescale",
-        "option": """actuatorgroupdisable apirate ccd_iterations ccd_tolerance collision cone density fricmix
-            gravity impratio integrator iterations jacobian ls_iterations ls_tolerance magnetic mpr_iterations
-            mpr_tolerance noslip_iterations noslip_tolerance o_friction o_margin o_solimp o_solref
-            sdf_initpoints sdf_iterations sleep_tolerance solmix solver timestep tolerance viscosity wind""",
-        "compiler": """alignfree angle assetdir autolimits balanceinertia boundinertia boundmass conflict
-            convexhull coordinate discardvisual eulerseq exactmeshinertia fitaabb fusestatic inertiafromgeom
-            inertiagrouprange meshdir passthrough savecanonical savecompiled saveinertial settotalmass
-            strippath texturedir usethread""",
-    }.items()
-}
 
 
 def note_omissions(scene: Scene, tendons: Tendons) -> None:
     source, notes = scene.source, scene.draft.notes
-    for section in source.root.children:
-        names = [label(child) for child in section.children]
-        if section.tag in ("sensor", "custom", "extension") and names:
-            notes.harmless(f"<{section.tag}> elements", *names)
-        elif section.tag not in _READ_SECTIONS | _QUIET_SECTIONS and (names or section.attributes):
-            notes.changes_motion(f"the section <{section.tag}>", *names)
-    if textures := source.inside("asset", "texture"):
-        notes.harmless("textures", *map(label, textures))
+    for section in ("sensor", "custom", "extension"):
+        if elements := source.inside(section):
+            notes.harmless(f"<{section}> elements", *map(label, elements))
+    if flexes := [each for each in source.inside("deformable") if each.tag != "skin"]:
+        notes.changes_motion("the section <deformable>", *map(label, flexes))
+    for tag in ("texture", "skin"):
+        if elements := source.inside("asset", tag) + source.inside("deformable", tag):
+            notes.harmless(f"{tag}s", *map(label, elements))
     if idle := [tendon.name for tendon in tendons.all if tendon.gauge is None]:
         notes.harmless("the drawing and length of tendons", *idle)
     if source.option.number("density", 0) or source.option.number("viscosity", 0):
         notes.changes_motion("the drag and lift of the fluid that <option> sets")
+    if source.flags.choice("sleep", ("enable", "disable"), "disable") == "enable":
+        notes.changes_motion("the sleeping of bodies that are nearly at rest")
+    if aligned := [node.name for node in scene.tree.aligned_bodies]:
+        notes.decided(
+            "free bodies keep their own frames, which MuJoCo moves to their principal axes", *aligned
+        )
     _note_contacts(scene)
-    elements = [
-        source.compiler,
-        source.option,
-        *source.inside("equality"),
-        *(tendon.element for tendon in tendons.all),
-    ]
-    for node in scene.tree.nodes:
-        placed = [*node.geoms, *filter(None, [node.inertial])]
-        elements += [
-            node.element,
-            *(each.element for each in placed),
-            *(joint.element for joint in node.joints),
-        ]
-    for element in elements:
-        _note_unknown(scene, element)
-
-
-def _note_unknown(scene: Scene, element: Element) -> None:
-    kind = "coupling" if "polycoef" in element or "joint1" in element else element.tag
-    if kind in _KNOWN:
-        for key in sorted(element.attributes.keys() - _KNOWN[kind]):
-            scene.draft.notes.changes_motion(f"the unknown attribute `{key}`", label(element))
+    note_unknown(source.root, notes)
 
 
 def _note_contacts(scene: Scene) -> None:

@@ -15,6 +15,7 @@ from oloid.formats.importing.mjcf.start import read_start
 from oloid.formats.importing.mjcf.tendons import Tendons
 from oloid.formats.importing.mjcf.tree import Tree
 from oloid.formats.importing.options import Options
+from oloid.formats.importing.start import settle_start
 from oloid.formats.importing.xml_file import Element
 
 
@@ -33,6 +34,7 @@ def read_mjcf(root: Element, path: Path, options: Options) -> Draft:
     tendons = Tendons(scene)
     Forces(scene, tendons).add_all()
     add_equalities(scene, tendons)
+    settle_start(draft)
     note_omissions(scene, tendons)
     return draft
 

@@ -80,6 +80,13 @@ class Scene:
             else:
                 yield from [_replica(element, missing, suffix) for suffix in suffixes] or [element]
 
+    def note_exact(self, what: str, element: Element, name: str, suffix: str = "") -> None:
+        """MuJoCo's constraints are soft. A file that says how soft may rely on it."""
+        self.draft.notes.decided(f"{what} exactly, where MuJoCo's yield a little", name)
+        for key in (f"solref{suffix}", f"solimp{suffix}"):
+            if key in element:
+                self.draft.notes.changes_motion(f"the softness that `{key}` gives to", name)
+
     def _add_body(self, node: Node, parent: Node) -> None:
         draft, stages = self.draft, self.poses[node]
         name = self.body[node] = draft.add_body(node.name, stages[-1], node.mass, node.element.where)
@@ -108,9 +115,7 @@ class Scene:
         for joint, coordinate in self.coordinate.items():
             if joint.is_scalar:
                 velocity = float(self.start.velocities[joint][0]) if self.start.velocities else None
-                self.draft.start(
-                    coordinate, self.start.of(joint), velocity, exactly=joint in self.start.on_stop
-                )
+                self.draft.start(coordinate, self.start.of(joint), velocity)
         if not self.start.velocities:
             return
         dofs = dof_twists(self.tree, self.poses)

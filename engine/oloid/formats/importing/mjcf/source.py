@@ -88,6 +88,15 @@ class Source:
             raise element.error(f"{key} of {element} is empty", "write the lower end, then a higher one", key)
         return bounds
 
+    def travel(self, element: Element, unit: float = 1.0) -> Array | None:
+        """Where a joint's or tendon's limits begin to act, which is `margin` inside its range."""
+        bounds = self.limits(element, "limited", "range") if self.enabled("constraint", "limit") else None
+        if bounds is None:
+            return None
+        margin = element.number("margin", 0)
+        lower, upper = bounds * unit + (margin, -margin)
+        return np.array([lower, upper]) if lower < upper else bounds * unit
+
     def pose(self, element: Element) -> Frame:
         return frames.frame(element.vector("pos", 3, (0, 0, 0))) @ self._orientation(element)
 

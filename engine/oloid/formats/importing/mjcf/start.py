@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import pairwise, product
 
 import numpy as np
 
 from oloid.errors import InputError, Location
 from oloid.formats.importing import frames
 from oloid.formats.importing.frames import AXES, Array, Frame
-from oloid.formats.importing.mjcf.source import Source
+from oloid.formats.importing.mjcf.source import Source, is_true
 from oloid.formats.importing.mjcf.tree import Node, Position, Tree, TreeJoint, label
 from oloid.formats.importing.notes import Notes
 from oloid.formats.importing.numbers import unit_vector
@@ -26,17 +27,13 @@ class Start:
     positions: dict[TreeJoint, Position] = field(default_factory=dict)
     velocities: dict[TreeJoint, Array] = field(default_factory=dict)  # empty: at rest
     controls: Array | None = None
-    on_stop: set[TreeJoint] = field(default_factory=set)
 
     def of(self, joint: TreeJoint) -> float:
         return float(self.positions.get(joint, joint.ref))
 
 
 def joint_range(source: Source, joint: TreeJoint) -> Array | None:
-    if joint.kind == "free" or not source.enabled("constraint", "limit"):
-        return None
-    bounds = source.limits(joint.element, "limited", "range")
-    return None if bounds is None else bounds * joint.unit
+    return None if joint.kind == "free" else source.travel(joint.element, joint.unit)
 
 
 def read_start(source: Source, tree: Tree, keyframe: str | None, notes: Notes) -> Start:
@@ -54,7 +51,6 @@ def read_start(source: Source, tree: Tree, keyframe: str | None, notes: Notes) -
         bounds = joint_range(source, joint)
         if joint.is_scalar and bounds is not None and not bounds[0] <= start.of(joint) <= bounds[1]:
             start.positions[joint] = float(np.clip(start.of(joint), *bounds))
-            start.on_stop.add(joint)
             notes.decided("joints that lay outside their limits start at the nearer one", joint.name)
     return start
 
@@ -72,24 +68,43 @@ def _from_key(key: Element, source: Source, tree: Tree, notes: Notes) -> Start:
         start.velocities = velocities
     if key.get("ctrl").strip():
         start.controls = key.numbers("ctrl", 0, _MOST_NUMBERS)
-    if any(key.numbers(name, 0, _MOST_NUMBERS).any() for name in ("act", "mpos", "mquat", "plastic")):
-        notes.changes_motion("activations and mocap poses of the keyframe", label(key))
-    is_aligned = "true" in (
-        source.compiler.get("alignfree"),
-        *(joint.element.get("align") for joint in tree.joints),
-    )
-    if is_aligned:
+    if any(key.numbers(name, 0, _MOST_NUMBERS).any() for name in ("act", "plastic")):
+        notes.changes_motion("activations and plastic states of the keyframe", label(key))
+    if _moves_mocap_bodies(key, tree):
+        notes.changes_motion("mocap poses of the keyframe", label(key))
+    if tree.aligned_bodies:
         fix = 'save the model with align="false" and alignfree="false"'
         raise key.error("a keyframe cannot be used where free joints are aligned with their inertia", fix)
     return start
 
 
+def _moves_mocap_bodies(key: Element, tree: Tree) -> bool:
+    written = [node.offset for node in tree.nodes if is_true(node.element, "mocap")]
+    positions, rotations = (key.numbers(name, 0, _MOST_NUMBERS) for name in ("mpos", "mquat"))
+    for index, place in enumerate(written):
+        position, rotation = positions[3 * index :][:3], rotations[4 * index :][:4]
+        if not np.allclose(position, place[: len(position), 3], rtol=0, atol=1e-9):
+            return True
+        if len(rotation):
+            whole = unit_vector(np.append(rotation, [0] * (4 - len(rotation))), f"mquat of {key}", key.where)
+            if not np.allclose(frames.from_quaternion(whole)[:3, :3], place[:3, :3], rtol=0, atol=1e-9):
+                return True
+    return False
+
+
 def _shared_out(key: Element, name: str, tree: Tree, sizes: dict[str, int]) -> dict[TreeJoint, Array]:
-    if not key.get(name).strip():
-        return {}
-    counts = [sizes[joint.kind] for joint in tree.joints]
-    values = key.vector(name, sum(counts))
-    return dict(zip(tree.joints, np.split(values, np.cumsum(counts)[:-1]), strict=True))
+    """A keyframe may leave out the last joints."""
+    ends = np.cumsum([0, *(sizes[joint.kind] for joint in tree.joints)])
+    values = key.numbers(name, 0, int(ends[-1]))
+    if name == "qpos" and len(values) not in ends:
+        cause = f"qpos of {key} ends within the numbers of a ball or free joint"
+        raise key.error(cause, f"write all {ends[-1]} numbers")
+    padded = np.append(values, np.zeros(ends[-1] - len(values)))
+    return {
+        joint: padded[first:end]
+        for joint, (first, end) in zip(tree.joints, pairwise(ends), strict=True)
+        if name != "qpos" or end <= len(values)
+    }
 
 
 def dof_twists(tree: Tree, poses: dict[Node, list[Frame]]) -> dict[TreeJoint, Array]:
@@ -105,13 +120,21 @@ def dof_twists(tree: Tree, poses: dict[Node, list[Frame]]) -> dict[TreeJoint, Ar
     return twists
 
 
-def inverse_inertias(tree: Tree, armatures: dict[TreeJoint, float]) -> tuple[Array, dict[TreeJoint, int]]:
-    """The inverse mass matrix at the reference configuration, and each joint's first row in it."""
+def inverse_inertias(
+    tree: Tree, armatures: dict[TreeJoint, float], geared: list[tuple[float, list[tuple[float, TreeJoint]]]]
+) -> tuple[Array, dict[TreeJoint, int]]:
+    """The inverse mass matrix at the reference configuration, and each joint's first row in it.
+
+    `geared` has each tendon's armature and terms.
+    """
     poses = tree.poses({})
     twists = dof_twists(tree, poses)
     counts = [DOF_COUNTS[joint.kind] for joint in tree.joints]
     rows = dict(zip(tree.joints, np.cumsum([0, *counts]).tolist(), strict=False))
     matrix = np.diag(np.repeat([armatures[joint] for joint in tree.joints], counts))
+    for armature, terms in geared:
+        for (a, first), (b, second) in product(terms, repeat=2):
+            matrix[rows[first], rows[second]] += armature * a * b
     every_twist = np.vstack(list(twists.values()))
     carried_by: dict[Node | None, list[int]] = {None: []}
     for node in tree.nodes:

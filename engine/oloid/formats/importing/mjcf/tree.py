@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -101,6 +102,27 @@ class Tree:
             poses[node] = stages
         return poses
 
+    @cached_property
+    def aligned_bodies(self) -> list[Node]:
+        """The free bodies whose frames MuJoCo moves to their principal axes."""
+        default, parents = self._source.compiler.get("alignfree"), {node.parent for node in self.nodes}
+        return [
+            node
+            for node in self.nodes
+            for joint in node.joints
+            if joint.kind == "free"
+            and node not in parents
+            and joint.element.get("align", "auto").replace("auto", default) == "true"
+        ]
+
+    def in_one_branch(self, joints: list[TreeJoint]) -> bool:
+        """Whether the last of the joints is carried by all the others."""
+        rest = set(joints)
+        node = next((node for node in self.nodes[::-1] if rest.intersection(node.joints)), None)
+        while node:
+            rest, node = rest.difference(node.joints), node.parent
+        return not rest
+
     def _fill(self, node: Node, scope: _Scope) -> list[tuple[Node, _Scope]]:
         children = []
         for element, inner in self._contents(node.element, scope):
@@ -190,9 +212,11 @@ class Tree:
             self._notes.harmless("cameras and lights", label(element))
         elif element.tag == "attach":
             raise element.error("attached models are not imported", FLATTEN)
-        else:
+        elif element.tag in ("composite", "flexcomp", "plugin"):
             self.incomplete = True
             self._notes.changes_motion(f"<{element.tag}> elements, with whatever they make", label(element))
+        else:  # listed as unknown, and it may hold bodies
+            self.incomplete = True
 
 
 def label(element: Element) -> str:

@@ -25,6 +25,7 @@ class UrdfJoint:
     child: str
     origin: Frame  # the child in the parent, at position zero
     axes: Frame  # in the child; z is the joint's axis
+    pins: str = ""  # of a universal joint: the parent's axis, then the child's
     limits: tuple[float, float] = UNLIMITED
     leader: UrdfJoint | None = None
     multiplier: float = 1.0
@@ -47,9 +48,8 @@ def read_joint(element: Element, links: dict[str, Element], new_type: str | None
     )
     if parent == child:
         raise element.error(f"{element} joins the link '{parent}' to itself", "name two different links")
-    joint = UrdfJoint(
-        element, element.get("name"), new_type or _TYPES[written], parent, child, origin_of(element), HOME
-    )
+    kind, _, pins = (new_type or _TYPES[written]).partition(" ")
+    joint = UrdfJoint(element, element.get("name"), kind, parent, child, origin_of(element), HOME, pins)
     if joint.is_scalar or joint.type == "planar":
         joint.axes = frames.along(element.optional("axis").direction("xyz", 3, X))
     if joint.is_scalar and written != "continuous":

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from oloid.errors import InputError
 from oloid.formats.importing import frames
 from oloid.formats.importing.draft import Solid
 from oloid.formats.importing.frames import Array, Frame, Mass
@@ -47,12 +48,24 @@ class Looks:
         return []
 
     def _shape(self, link: Element, element: Element) -> Solid | None:
+        """A mistake here cannot change the motion, so it does not stop the import."""
+        try:
+            return self._solid(link, element)
+        except InputError as error:
+            self._note_mistake("shapes", link, error)
+            return None
+
+    def _note_mistake(self, what: str, link: Element, error: InputError) -> None:
+        name = f"{link.get('name')} (line {error.where.line}: {error.cause})"
+        self._notes.harmless(f"{what} that cannot be read, in the links", name)
+
+    def _solid(self, link: Element, element: Element) -> Solid | None:
         solid = next(iter(element.optional("geometry").children), None)
         sizes = self._sizes(solid) if solid else {}
         if solid is None or not all(np.all(size) for key, size in sizes.items() if key != "path"):
             sizes = {}
         if solid and sizes:
-            return Solid(solid.tag, sizes, origin_of(element), self._color(element))
+            return Solid(solid.tag, sizes, origin_of(element), self._color(link, element))
         if solid is None or solid.tag != "mesh":
             self._notes.harmless(
                 "shapes that are empty or of an unknown kind, in the links", link.get("name")
@@ -67,11 +80,15 @@ class Looks:
             return {key: solid.amount(key) for key in keys}
         if solid.tag != "mesh" or not (written := solid.get("filename")):
             return {}
-        path = drawable(self._finder.find(written), written, self._notes)
         scale = solid.numbers("scale", 0, 1) if len(solid.get("scale").split()) < 2 else solid.vector("scale")
+        path = drawable(self._finder.find(written), written, self._notes)
         return {"path": path, "scale": np.ones(3) * (scale if len(scale) else 1)} if path else {}
 
-    def _color(self, element: Element) -> Array | None:
+    def _color(self, link: Element, element: Element) -> Array | None:
         material = element.optional("material")
         color = material.find("color") or self._materials.get(material.get("name"), material).find("color")
-        return color.padded("rgba", (0, 0, 0, 1)) if color else None
+        try:
+            return color.padded("rgba", (0, 0, 0, 1)) if color else None
+        except InputError as error:
+            self._note_mistake("colours", link, error)
+            return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import permutations
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,7 +18,10 @@ from oloid.model.spelling import did_you_mean
 _CLOSURE_TYPES = {"3d": "spherical", "6d": "fixed"} | {
     name: name for name in ("spherical", "fixed", "revolute", "prismatic", "cylindrical", "planar")
 }
-_NEW_TYPES = {"spherical": "spherical", "fixed": "fixed", "cardan": "universal"}
+# A universal joint's type is followed by its two pins.
+_NEW_TYPES = {"spherical": "spherical", "fixed": "fixed", "cardan": "universal xy"} | {
+    f"ujoint_{first}{second}": f"universal {first}{second}" for first, second in permutations("xyz", 2)
+}
 _KEYS = ("closed_loop", "type", "joint_name", "joint_type", "name_mot")
 
 
@@ -66,11 +70,10 @@ def _closure(first: object, second: object, kind: object, where: Location) -> Cl
 
 
 def _translated(word: object, types: dict[str, str], where: Location) -> str:
-    if str(word).lower() not in types:
-        raise InputError(
-            f"'{word}' is not a known type of joint", fix=did_you_mean(str(word), types), where=where
-        )
-    return types[str(word).lower()]
+    key = str(word).strip().lower()
+    if key not in types:
+        raise InputError(f"'{word}' is not a known type of joint", fix=did_you_mean(key, types), where=where)
+    return types[key]
 
 
 def _read_file(loops: Loops, file: Path, notes: Notes) -> None:

@@ -8,44 +8,22 @@ from pathlib import Path
 
 import numpy as np
 
-from oloid.errors import InputError, Location
+from oloid.errors import InputError
 from oloid.formats.importing import frames
 from oloid.formats.importing.draft import Draft, Marker
 from oloid.formats.importing.formula import number, weighted_sum
-from oloid.formats.importing.frames import HOME, Frame, X, Y
+from oloid.formats.importing.frames import AXES, HOME, Frame
 from oloid.formats.importing.mesh_paths import MeshFinder
 from oloid.formats.importing.options import Options
+from oloid.formats.importing.start import settle_start
 from oloid.formats.importing.urdf.joints import UNLIMITED, UrdfJoint, read_joint, settle_starts
 from oloid.formats.importing.urdf.links import Looks, mass_of
 from oloid.formats.importing.urdf.loops import Loops, read_loops
+from oloid.formats.importing.urdf.omissions import note_omissions
 from oloid.formats.importing.xml_file import Element, by_name
 from oloid.model.mechanism.parts import GROUND, Coordinate
 from oloid.model.spelling import did_you_mean
 
-_READ = {
-    "robot": ("link", "joint", "material"),
-    "link": ("inertial", "visual", "collision", "material"),
-    "inertial": ("origin", "mass", "inertia"),
-    "joint": ("origin", "parent", "child", "axis", "limit", "dynamics", "mimic", "joint_properties"),
-}
-_ATTRIBUTES = {
-    "origin": ("xyz", "rpy", "quat_xyzw"),
-    "axis": ("xyz",),
-    "inertia": ("ixx", "iyy", "izz", "ixy", "ixz", "iyz"),
-    "dynamics": ("damping", "friction"),
-    "mimic": ("joint", "multiplier", "offset"),
-    "limit": ("lower", "upper", "effort", "velocity", "acceleration", "deceleration", "jerk"),
-}
-_HARMLESS = (
-    "transmission",
-    "ros2_control",
-    "sensor",
-    "calibration",
-    "safety_controller",
-    "contact",
-    "self_collision_checking",
-)
-_GAZEBO_MOTION = ("joint", "link", "springStiffness", "gravity", "turnGravityOff", "static", "dampingFactor")
 _LOOP_FRAME = re.compile(r"closedloop.*[AB]|closing_.*_[12](_z)?|fermeture.*[AB]", re.IGNORECASE)
 
 
@@ -69,7 +47,8 @@ def read_urdf(robot: Element, path: Path, options: Options) -> Draft:
         if joint.is_scalar:
             _add_along(draft, joint, coordinate, coordinates)
     _close_loops(draft, loops, {name: body[joint.child] for name, joint in joints.items()} | body)
-    _note_omissions(draft, robot, links, joints)
+    settle_start(draft)
+    note_omissions(draft, robot, links, joints)
     return draft
 
 
@@ -144,8 +123,8 @@ def _start_poses(
 
 def _add_joint(draft: Draft, joint: UrdfJoint, body: dict[str, str]) -> Coordinate:
     on_parent = on_child = joint.axes
-    if joint.type == "universal":
-        on_parent, on_child = frames.along(X), frames.along(Y)
+    if joint.pins:
+        on_parent, on_child = (frames.along(AXES["xyz".index(pin)]) for pin in joint.pins)
     first, second = Marker(body[joint.parent], joint.origin @ on_parent), Marker(body[joint.child], on_child)
     return Coordinate(draft.add_joint(joint.name, joint.type, first, second, own=True))
 
@@ -161,14 +140,11 @@ def _add_along(
         law = weighted_sum([(joint.multiplier, draft.output(coordinates[joint.leader])), (joint.offset, "")])
         draft.add_coupling(f"{joint.name}_mimic", coordinate, law)
     elif joint.leader or lower == upper:
-        draft.add_drive(f"{joint.name}_held", coordinate, number(joint.start))
+        draft.add_drive(f"{joint.name}_held", coordinate, number(joint.start), joint.start)
         return
-    if not lower <= joint.start <= upper:
-        draft.notes.changes_motion("the limits of mimic joints that start outside them", joint.name)
-    elif joint.limits != UNLIMITED:
+    if joint.limits != UNLIMITED:
         draft.add_stop(joint.name, coordinate, lower, upper)
-    if not joint.leader:
-        draft.start(coordinate, joint.start, exactly=joint.start != 0)
+    draft.start(coordinate, joint.start)
 
 
 def _close_loops(draft: Draft, loops: Loops, frames_by_name: dict[str, str]) -> None:
@@ -191,64 +167,3 @@ def _close_loops(draft: Draft, loops: Loops, frames_by_name: dict[str, str]) -> 
         draft.notes.changes_motion(
             "loops that seem to be cut at these frames (join two with --close A,B)", *still_open
         )
-
-
-def _note_omissions(
-    draft: Draft, robot: Element, links: dict[str, Element], joints: dict[str, UrdfJoint]
-) -> None:
-    notes = draft.notes
-    for name, joint in joints.items():
-        if joint.type == "floating":
-            notes.decided("a floating joint needs no joint in the model", name)
-        dynamics, limit = joint.element.optional("dynamics"), joint.element.optional("limit")
-        if (
-            joint.type != "fixed"
-            and not joint.is_scalar
-            and (dynamics.number("damping", 0) or dynamics.number("friction", 0))
-        ):
-            notes.changes_motion("damping and friction of joints with several coordinates", name)
-        if joint.is_scalar and any(limit.get(key).strip("0. ") for key in ("effort", "velocity")):
-            notes.harmless("the motors' effort and velocity ratings", name)
-    for name, link in links.items():
-        if link.optional("inertial").find("mass") and not link.optional("inertial").find("inertia"):
-            notes.decided("links with a <mass> but no <inertia> are point masses", name)
-    if weightless := _carrying_nothing(links, joints.values()):
-        notes.decided("links with no <inertial> have no mass, and these joints carry none", *weightless)
-    if any(link.find("collision") for link in links.values()):
-        notes.decided("collision shapes make no contact forces")
-    for owner in (robot, *links.values(), *(joint.element for joint in joints.values())):
-        for element in (*owner.children, *owner.optional("inertial").children):
-            _note_unread(draft, owner, element)
-
-
-def _carrying_nothing(links: dict[str, Element], joints: Collection[UrdfJoint]) -> list[str]:
-    parent = {joint.child: joint.parent for joint in joints}
-    loaded: set[str | None] = {None}
-    for name, link in links.items():
-        carrier = name if link.find("inertial") else None
-        while carrier not in loaded:
-            loaded.add(carrier)
-            carrier = parent.get(carrier or "")
-    return [
-        each.name for each in joints if each.type != "fixed" and not each.leader and each.child not in loaded
-    ]
-
-
-def _note_unread(draft: Draft, owner: Element, element: Element) -> None:
-    name = (
-        element.get("name")
-        or element.get("reference")
-        or owner.get("name")
-        or str(Location(None, element.where.line))
-    )
-    if element.tag in _READ[owner.tag] or (
-        owner.tag == "link" and element.tag in _READ["inertial"] and element not in owner.children
-    ):
-        for key in sorted(element.attributes.keys() - _ATTRIBUTES.get(element.tag, element.attributes)):
-            draft.notes.changes_motion(f"the unknown attribute `{key}` of <{element.tag}>", name)
-    elif element.tag in _HARMLESS or (
-        element.tag == "gazebo" and not any(each.tag in _GAZEBO_MOTION for each in element.children)
-    ):
-        draft.notes.harmless(f"<{element.tag}>", name)
-    else:
-        draft.notes.changes_motion(f"<{element.tag}>, which is not part of URDF", name)
