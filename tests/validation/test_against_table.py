@@ -2,6 +2,7 @@
 
 import json
 import math
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -212,3 +213,60 @@ def test_full_width_brackets_and_digits(against):
     assert_marked(
         against(text(IN_MM).translate(str.maketrans("()0123456789.", "（）０１２３４５６７８９．")))
     )
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        lambda time: (datetime(2025, 12, 31, 23, 59, 59, 900000) + timedelta(seconds=time)).isoformat(),
+        lambda time: (datetime(2025, 12, 31, 23, 59, 59, 900000) + timedelta(seconds=time)).time(),
+        lambda time: f"{1767225599 + time:.3f}",
+        lambda time: round(1767225599000 + 1000 * time),
+    ],
+    ids=["iso", "clock", "unix", "unix ms"],
+)
+def test_clocks_count_from_the_first_row(against, stamp):
+    times = np.arange(21) / 100
+    rows = zip(map(stamp, times), SliderCrank().slider(SPEED * times).position, strict=True)
+    content = "No.,Timestamp,x\n" + "".join(f"{n},{time},{x}\n" for n, (time, x) in enumerate(rows))
+    validation = against(content, columns={"3": "slide.position"})
+    assert validation.comparisons[0].error < 1e-11
+    assert "Not compared: 'No.', which counts the rows" in str(validation)
+
+
+def test_a_log_that_starts_late_is_shifted_as_the_warning_says(against):
+    table = {"Time (ms)": 2340 + 1000 * TIMES, "slide.position": X}
+    with pytest.warns(oloid.OloidWarning, match=r'--column "Time=time \+ 2.34 s"'):
+        assert not against(table).passed
+    assert against(table, columns={"Time": "time + 2.34 s"}).passed
+    assert against({"t": TIMES - 0.1, "slide.position": X}, columns={"t": "time - 0.1 s"}).passed
+
+
+def test_a_wrapped_crank_angle_serves_as_the_time(against):
+    angles = np.arange(0, 1000, 20)
+    positions = SliderCrank().slider(np.radians(angles)).position
+    (comparison,) = against({"O.position (deg)": (angles + 180) % 360 - 180, "slide.position": positions})
+    assert comparison.error < 1e-11
+
+
+ADAMS_SPREADSHEET = (
+    '"Adams View model name: model_1"\n\n".model_1.Last_Run.req.TIME"\t".model_1.Last_Run.req.PSI"\n'
+    "0.000000e+00\t0.000000e+00\n5.000000e-01\t7.853982e-01\n1.000000e+00\t1.570796e+00\n"
+)
+ADAMS_NUMERIC = (
+    "\n\n\nA.  .MODEL_1.Last_Run.TIME (sec)\nB.  .MODEL_1.Last_Run.crank_XFORM.PSI (deg)\n\n"
+    "       A                B         \n 0.000000E+00     0.000000E+00   \n"
+    " 5.000000E-01     4.500000E+01   \n 1.000000E+00     9.000000E+01   \n"
+)
+
+
+@pytest.mark.parametrize(
+    ("content", "column"),
+    [(ADAMS_SPREADSHEET, "2"), (ADAMS_NUMERIC, "B"), (ADAMS_NUMERIC, ".MODEL_1.Last_Run.crank_XFORM.PSI")],
+    ids=["spreadsheet", "letter", "legend"],
+)
+def test_the_headings_and_legends_of_adams(model, tmp_path, content, column):
+    (tmp_path / "export.txt").write_text(content, encoding="utf-8", newline="\r\n")
+    slow = model.with_changes(drives={"motor": {"speed": "90 deg/s"}})
+    (comparison,) = oloid.validate(slow, against=tmp_path / "export.txt", columns={column: "O.position"})
+    assert comparison.error < 4e-7

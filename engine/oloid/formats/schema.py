@@ -70,6 +70,7 @@ def _definitions() -> dict[str, Schema]:
         "flag": {"type": "boolean"},
         "list": {"type": "array"},
         "value": {"type": ["number", "string"]},
+        "setting": _any_of("value", "flag"),
         "values": _named(_ref("value")),
         "vector": _list("value", 2, 3),
         "vectors": _named(_ref("vector")),

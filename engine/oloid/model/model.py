@@ -19,6 +19,7 @@ from oloid.model.reading.parameters import as_written, read_like, require_parame
 from oloid.model.reading.scope import Scope
 from oloid.model.reading.sections.motion import one_turn
 from oloid.model.reading.sections.results import RESULTS, unit_of
+from oloid.model.reading.table_advice import warn_of_tables
 
 _T = TypeVar("_T")
 _INSTANT = RESULTS._replace(reductions=False)
@@ -73,6 +74,13 @@ class Model:
         overrides: Mapping[str, Any] | None = None,
     ) -> Model:
         """A model from plain data shaped as the file. Paths in it start from `folder`."""
+        return cls._from_document(document, folder, file, overrides)._with_advice()
+
+    @classmethod
+    def _from_document(
+        cls, document: Any, folder: str | Path | None, file: str | None, overrides: Mapping[str, Any] | None
+    ) -> Model:
+        """With no advice on running it, which a model that is only extended does not need."""
         document = plain_copy(document)
         warned: set[str] = set()
         if overrides:
@@ -170,13 +178,20 @@ class Model:
 
     def with_changes(self, /, **sections: Any) -> Model:
         """The model with plain data merged into its document. None removes an entry."""
-        return Model(self._replanned(merged(self._document(), plain_copy(sections))))
+        return Model(self._replanned(merged(self._document(), plain_copy(sections))))._with_advice()
 
     def save(self, path: str | Path) -> None:
         """Write the model as a YAML file."""
         from oloid.formats.model_file import save
 
         save(self, path)
+
+    def _with_advice(self) -> Model:
+        if self._blueprint.scope.table_sources:
+            motions = [drive.position for drive in self.drives.values()]
+            motions += [coupling.law for coupling in self.couplings.values()]
+            warn_of_tables(self._blueprint.scope, motions, self.forces, self.duration)
+        return self
 
     def _with_numbers(self, numbers: dict[str, float]) -> Model:
         plan, overrides = self._blueprint, self._overrides | numbers

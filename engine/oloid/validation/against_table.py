@@ -60,10 +60,11 @@ def compare_with_table(
         cause = f"the column '{column.heading}' is not an output" if matching.unknown else "it has no curves"
         fix = naming_advice(model, column) if matching.unknown else "add a column named as an output"
         raise InputError(f"nothing in this table can be compared: {cause}", fix=fix, where=column.where)
-    notes = [
+    notes = matching.notes + [
         f"Not compared: '{column.heading}'; {naming_advice(model, column)}." for column in matching.unknown
     ]
-    notes += [f"Not compared: '{heading}', which does not hold numbers." for heading in table.other_headings]
+    others = dict.fromkeys((*table.other_headings, *table.text_headings))
+    notes += [f"Not compared: '{heading}', which does not hold numbers." for heading in others]
     if result is None:
         result = simulate(model, duration=float(times.max()) or None)
     if late := int((times > result.time[-1]).sum()):

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 import re
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from oloid.errors import InputError, Location
+from oloid.errors import InputError, Location, OloidWarning
+from oloid.model.data_files.heading_words import is_counter_name, words_of
+from oloid.model.data_files.tables.times import from_first_row
 from oloid.model.expressions.evaluation import evaluate
 from oloid.model.expressions.parsing import name_text
 from oloid.model.expressions.units import describe, to_si
@@ -20,8 +23,7 @@ if TYPE_CHECKING:
     from oloid.model.data_files.tables import Column, DataTable
     from oloid.model.model import Model
 
-_TIME_WORDS = {"t", "time", "время", "час", "уақыт", "zeit", "temps", "tiempo", "tempo", "czas", "时间"}
-_COUNTER_WORDS = {"", "frame", "step", "index", "n", "no", "кадр", "шаг", "крок"}
+_TIME = re.compile(r"(?:t|time)( *[-+] *[\d.].*)?")  # with what the column's clock read at the start
 _SKIP = "skip"
 _MOST_SUGGESTED = 6
 
@@ -30,6 +32,8 @@ class Matching(NamedTuple):
     time: Column | None
     quantities: dict[Column, str]  # an output, or an expression of outputs
     unknown: list[Column]
+    notes: list[str]  # of the columns that were counted, or passed over
+    start: float | None  # what the time reads when the run starts, where that is given
 
 
 def match_columns(model: Model, table: DataTable, named: Mapping[str, str]) -> Matching:
@@ -39,17 +43,20 @@ def match_columns(model: Model, table: DataTable, named: Mapping[str, str]) -> M
     for output in model.outputs:
         by_words.setdefault(_words(output), []).append(output)
     _refuse_unreadable(table, by_words)
-    unknown, timed = [], any(meaning in ("t", "time") for meaning in meanings.values())
-    for column in table.columns:
-        if column in meanings or _words(column.name) in _COUNTER_WORDS:
-            continue
-        if meaning := _recognised(model, column, by_words, timed):
-            if meaning not in ("time", _SKIP):
-                table.column(column.name)  # refuses a heading that stands twice
+    times = {column: time for column, meaning in meanings.items() if (time := _TIME.fullmatch(meaning))}
+    free = [column for column in table.columns if column not in meanings]
+    clocks = list(times) or _time_columns(free, by_words)
+    unknown, notes = [], [f"Note that {text}." for text in map(table.miscount, named) if text]
+    for column in (column for column in free if column not in clocks):
+        if column.is_time or column.is_clock:
+            notes.append(f"Not compared: '{column.heading}'; the time is '{clocks[0].heading}'.")
+        elif is_counter_name(column.name) and column.counts_rows:
+            notes.append(f"Not compared: '{column.heading}', which counts the rows.")
+        elif not is_counter_name(column.name) and (meaning := _recognised(model, column, by_words)):
+            table.column(column.name)  # refuses a heading that stands twice
             meanings[column] = meaning
         else:
             unknown.append(column)
-    clocks = [column for column, meaning in meanings.items() if meaning in ("t", "time")]
     # Plots that are exported side by side each bring a copy of the time.
     clocks[1:] = [clock for clock in clocks[1:] if not _same(clock, clocks[0])]
     if len(clocks) > 1:
@@ -59,9 +66,20 @@ def match_columns(model: Model, table: DataTable, named: Mapping[str, str]) -> M
             where=clocks[1].where,
         )
     quantities = {
-        column: meaning for column, meaning in meanings.items() if meaning not in ("t", "time", _SKIP)
+        column: meaning for column, meaning in meanings.items() if column not in times and meaning != _SKIP
     }
-    return Matching(clocks[0] if clocks else None, quantities, unknown)
+    offset = next((time[1] for time in times.values()), None)
+    start = model.quantity(offset, "s") if offset else None
+    return Matching(clocks[0] if clocks else None, quantities, unknown, notes, start)
+
+
+def _time_columns(columns: list[Column], by_words: Mapping[str, list[str]]) -> list[Column]:
+    """The likeliest kind that there is: a time in numbers, a clock, or a heading such as Timestamp."""
+    return (
+        [column for column in columns if column.is_time]
+        or [column for column in columns if column.is_clock]
+        or [column for column in columns if column.may_be_time and _words(column.name) not in by_words]
+    )
 
 
 def _same(one: Column, other: Column) -> bool:
@@ -79,38 +97,29 @@ def _refuse_unreadable(table: DataTable, by_words: Mapping[str, list[str]]) -> N
 
 
 def _words(name: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", name.casefold()))
+    return " ".join(words_of(name))
 
 
-def _recognised(model: Model, column: Column, by_words: Mapping[str, list[str]], timed: bool) -> str | None:
+def _recognised(model: Model, column: Column, by_words: Mapping[str, list[str]]) -> str | None:
     words = _words(column.name)
-    if words in _TIME_WORDS or _has_unit_of(column, "s"):
-        return _SKIP if timed else "time"
     if column.name in model.outputs:
         return name_text(column.name)
     # A heading may be an output loosely spelt, or the end of one: `Slide position`, `effort`.
     candidates = by_words.get(words) or [
         output for key, outputs in by_words.items() if key.endswith(f" {words}") for output in outputs
     ]
-    candidates = [name for name in candidates if _has_unit_of(column, model.outputs[name].unit)] or candidates
+    candidates = [name for name in candidates if column.has_unit_of(model.outputs[name].unit)] or candidates
     if len(candidates) > 1:
         raise InputError(
             f"the column '{column.heading}' is ambiguous: it could be {_listed(candidates)}",
             fix=f'say which with --column "{column.name}={candidates[0]}", or leave it out with ={_SKIP}',
             where=column.where,
         )
-    if not candidates and "." in column.name and (fix := nearest_spelling(column.name, model.outputs)):
+    own_name = "." in column.name and not column.name.startswith(".")  # Adams's names start with a point
+    if not candidates and own_name and (fix := nearest_spelling(column.name, model.outputs)):
         fix += f' To leave it out, add --column "{column.name}={_SKIP}"'
         raise InputError(f"the column '{column.heading}' is not an output", fix=fix, where=column.where)
     return name_text(candidates[0]) if candidates else None
-
-
-def _has_unit_of(column: Column, unit: str) -> bool:
-    try:
-        given, wanted = to_si(column.unit).dimension, to_si(unit).dimension
-    except InputError:
-        return False
-    return bool(column.unit) and given.matches(wanted) and given.angle + given.cycles == wanted.angle
 
 
 def _listed(names: list[str]) -> str:
@@ -120,9 +129,7 @@ def _listed(names: list[str]) -> str:
 def naming_advice(model: Model, column: Column) -> str:
     """How to say what a column holds, with the outputs that have its unit."""
     fitting = [
-        name
-        for name, output in model.outputs.items()
-        if output.in_table and _has_unit_of(column, output.unit)
+        name for name, output in model.outputs.items() if output.in_table and column.has_unit_of(output.unit)
     ]
     choices = f" (in its unit: {_listed(fitting)})" if fitting else ""
     return f'say what it holds with --column "{column.name}=OUTPUT"{choices}'
@@ -143,25 +150,55 @@ def si_values(column: Column, quantity: str, unit: str, gaps: bool = True) -> np
 def row_times(model: Model, table: DataTable, matching: Matching) -> tuple[Column, np.ndarray]:
     """The time of each row and the column that gives it: the time, or a steadily driven joint's position."""
     if matching.time is not None:
-        return matching.time, _from_the_start(matching.time, _times(matching.time, "time", "s"))
+        return matching.time, _clock_times(matching.time, matching.start)
     for drive in model.drives.values():
         name, speed = f"{drive.coordinate}.position", steady_speed(drive.position)
         for column, quantity in matching.quantities.items():
             if speed and quantity == name_text(name):
                 start = evaluate(drive.position, lambda _: 0.0)
-                times = (_times(column, name, model.outputs[name].unit) - start) / speed
-                return column, _from_the_start(column, np.where(np.abs(times * speed) < 1e-9, 0.0, times))
+                times = (_running(column, name, model.outputs[name].unit) - start) / speed
+                times = np.where(np.abs(times * speed) < 1e-9, 0.0, times)
+                return column, _from_the_start(column, times, "shift the column, or the drive's start")
+    unread = "".join(f"; '{heading}' holds neither numbers nor times" for heading in table.text_headings[:3])
     inputs = "".join(f", or ={drive.coordinate}.position" for drive in list(model.drives.values())[:1])
     raise InputError(
-        f"no column is the time; the columns are {_listed(table.names)}",
+        f"no column is the time; the columns are {_listed(table.names)}{unread}",
         fix=f'name one with --column "{table.names[0]}=time"{inputs}',
         where=table.columns[0].where,
     )
 
 
+def _clock_times(column: Column, start: float | None) -> np.ndarray:
+    column, assumed = from_first_row(column)
+    if assumed:
+        _warn(column, assumed, "end the heading with (day) or (s)")
+    times = _times(column, "time", "s")
+    first = float(times.min())
+    shift = f'--column "{column.name}=time {"-" if first < 0 else "+"} {abs(first):.15g} s"'
+    fix = f"if the run starts in its first row, add {shift}"
+    if start is None and first > np.ptp(times) > 0:
+        cause = f"'{column.heading}' starts at {first:.10g} s, so the model is first run for that long"
+        _warn(column, cause, f'{fix}; "=time + 0" silences this')
+    times = times - (start or 0.0)
+    return _from_the_start(column, np.where(np.abs(times) < 1e-14 * abs(first), 0.0, times), fix)
+
+
+def _warn(column: Column, cause: str, fix: str) -> None:
+    warnings.warn(str(InputError(cause, fix=fix, where=column.where)), OloidWarning, stacklevel=2)
+
+
 def _times(column: Column, quantity: str, unit: str) -> np.ndarray:
     values, written = si_values(column, quantity, unit, gaps=False), column.numbers()
     return values + _lost_to_rounding(written) * column.si_unit().factor
+
+
+def _running(column: Column, quantity: str, unit: str) -> np.ndarray:
+    """A driven joint's positions. Where they wrap round, only the order of the rows tells the turn."""
+    values = _times(column, quantity, unit)
+    if unit != "rad" or np.ptp(values) > 1.001 * 2 * math.pi:
+        return values
+    running = np.unwrap(values)
+    return running if len(values) > 5 and len(set(np.sign(np.diff(running))) - {0}) == 1 else values
 
 
 def _lost_to_rounding(written: np.ndarray) -> np.ndarray:
@@ -181,11 +218,11 @@ def _lost_to_rounding(written: np.ndarray) -> np.ndarray:
     return np.zeros(len(written))
 
 
-def _from_the_start(column: Column, times: np.ndarray) -> np.ndarray:
+def _from_the_start(column: Column, times: np.ndarray, fix: str) -> np.ndarray:
     if (early := np.flatnonzero(times < 0)).size:
         raise InputError(
             f"this value of '{column.heading}' comes before the start of the run",
-            fix="shift the column so that the run starts in its first row",
+            fix=fix,
             where=Location(column.where.file, int(column.lines[early[0]])),
         )
     return times

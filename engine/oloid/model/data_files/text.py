@@ -11,7 +11,6 @@ from pathlib import Path
 
 from oloid.errors import InputError, Location, OloidWarning
 from oloid.model import limits
-from oloid.model.expressions.units import COMMON
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,9 +21,6 @@ _MARKS = (
 )
 _SAMPLE = 200_000
 _BEYOND_ASCII = re.compile("[^\x00-\x7f\ufffd]")
-_WORD_BYTES = re.compile(rb"[A-Za-z\xc0-\xd6\xd8-\xff]+")
-_WORD = re.compile(r"[^\x00-@\[-`{-\x7f\xa0°·×²³«»–—“”’№±]+")
-_NATURAL_WORD = re.compile("[А-ЯЁЄІЇҐ]?[а-яёєіїґ]*|[А-ЯЁЄІЇҐ]+|[A-ZÀ-Ý]?[a-zß-ÿµ]*|[A-ZÀ-Ý]+")
 
 
 def read_bytes(path: str | Path, limit: int) -> bytes:
@@ -45,7 +41,7 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
 
 
 def read_text(path: str | Path, encoding: str | None = None, limit: int = limits.TABLE_FILE_BYTES) -> str:
-    """A file's text with plain line ends, from UTF-8, UTF-16, UTF-32, Windows-1251 or Windows-1252."""
+    """A file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or a code page."""
     return decode(read_bytes(path, limit), str(path), encoding)
 
 
@@ -84,27 +80,12 @@ def _encoding(data: bytes, file: str) -> str:
             where = Location(file, data.count(b"\n", 0, error.start) + 1)
             cause = "this file is UTF-8, but this line has a byte of another encoding"
             raise InputError(cause, fix="retype the line, and save it as UTF-8", where=where) from None
-        return _code_page(data, file)
+        from oloid.model.data_files.code_pages import code_page
+
+        encoding, certain = code_page(data)
+        if not certain:
+            cause = f"this file is not UTF-8, and was read as {encoding}, which may be wrong"
+            fix = "save it as UTF-8, or give a table its 'encoding'"
+            warnings.warn(f"{file}: {cause}\n  Fix: {fix}", OloidWarning, stacklevel=2)
+        return encoding
     return "utf-8"
-
-
-def _code_page(data: bytes, file: str) -> str:
-    """Cyrillic words are all high bytes; Western ones have an accent here and there among ASCII letters."""
-    words = [word for word in _WORD_BYTES.findall(data[:_SAMPLE]) if not word.isascii()]
-    cyrillic = sum(len(word) for word in words if min(word) > 127)
-    encoding = "cp1251" if 2 * cyrillic > sum(map(len, words)) else "cp1252"
-    if not _reads_naturally(data[:_SAMPLE].decode(encoding, "replace")):
-        warnings.warn(
-            f"{file}: this file is not UTF-8, and was read as Windows-{encoding[2:]}, which may be wrong\n"
-            "  Fix: save it as UTF-8",
-            OloidWarning,
-            stacklevel=2,
-        )
-    return encoding
-
-
-def _reads_naturally(text: str) -> bool:
-    """Under the wrong code page, words mix alphabets, signs and capitals."""
-    words = [word for word in _WORD.findall(text) if not word.isascii()]
-    natural = [word for word in words if word in COMMON or _NATURAL_WORD.fullmatch(word)]
-    return len(natural) >= 0.9 * len(words)

@@ -60,6 +60,17 @@ def apply(function: Callable[..., Any], *arguments: Pending) -> Pending:
     return Deferred(compute, needs)
 
 
+def reusing(value: Pending, known: Any, values: Values) -> Pending:
+    """The same value, which stays the object `known` for as long as its parameters have these values."""
+    if type(value) is not Deferred:
+        return value
+    held = [(name, values[name]) for name in value.needs]
+    return Deferred(
+        lambda given: known if all(given[name] == was for name, was in held) else value.compute(given),
+        value.needs,
+    )
+
+
 def together(*parts: Pending) -> Pending:
     """A tuple of the parts."""
     steps = [(index, part.compute) for index, part in enumerate(parts) if type(part) is Deferred]

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Container
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from oloid.errors import InputError
+from oloid.model.expressions.prefixes import is_meant
+from oloid.model.expressions.unit_words import SYMBOL_OF_WORD
 from oloid.model.spelling import nearest_spelling
 
 
@@ -43,8 +46,9 @@ _FAMILIES: dict[Dimension, dict[str, float]] = {
     _LENGTH: {"m м": 1, "mm мм": 1e-3, "cm см": 1e-2, "dm дм": 0.1, "km км": 1e3, "um µm μm мкм": 1e-6}
     | {"in inch": _INCH, "ft": 0.3048},
     _MASS: {"kg кг": 1, "g г": 1e-3, "mg": 1e-6, "tonne": 1e3, "lb": _POUND, "oz": _POUND / 16},
-    _TIME: {"s sec с сек": 1, "ms мс": 1e-3, "us µs μs": 1e-6, "min мин хв": 60, "h ч год": 3600},
-    _ANGLE: {"rad рад": 1, "mrad": 1e-3, "deg degree degrees ° град": _TURN / 360}
+    _TIME: {"s sec с сек": 1, "ms мс": 1e-3, "us µs μs": 1e-6, "min мин хв": 60, "h ч год": 3600}
+    | {"day": 86400},
+    _ANGLE: {"rad рад": 1, "mrad": 1e-3, "deg degree degrees ° град Grad": _TURN / 360}
     | {"rev turn turns об": _TURN},
     Dimension(time=-1, angle=1): {"rpm RPM": _TURN / 60, "rps": _TURN},
     Dimension(time=-1, cycles=1): {"Hz Гц": 1, "kHz кГц": 1e3},
@@ -53,7 +57,7 @@ _FAMILIES: dict[Dimension, dict[str, float]] = {
     Dimension(2, 1, -2): {"J Nm Дж Нм": 1, "kJ kNm кДж": 1e3, "mJ Nmm mNm": 1e-3, "Ncm": 1e-2},
     Dimension(1, 1, -1): {"Ns": 1},
     Dimension(2, 1, -1): {"Nms": 1},
-    Dimension(2, 1, -3): {"W Вт": 1, "kW кВт": 1e3},
+    Dimension(2, 1, -3): {"W Вт": 1, "kW кВт": 1e3, "PS": 75 * _GRAVITY},
     Dimension(-1, 1, -2): {"Pa Па": 1, "kPa кПа": 1e3, "MPa МПа": 1e6, "GPa ГПа": 1e9, "bar": 1e5},
     Dimension(current=1): {"A": 1},
     Dimension(temperature=1): {"K": 1},
@@ -67,20 +71,29 @@ COMMON = {
 }
 # Inside a compound unit these stay units even where a parameter has their name.
 _NEVER_PARAMETERS = frozenset({"m", "s", "kg", "mm", "rad"})
+_GRADS = ("grad", "grads")  # gradians to pint, but degrees in many languages
 _SUPERSCRIPT_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # East Asian forms of ASCII
 _TYPOGRAPHY = FULL_WIDTH | str.maketrans(
     dict.fromkeys("−–—‐‑", "-")
-    | dict.fromkeys("·⋅×∙•∗", "*")
+    | dict.fromkeys("·⋅×∙•∗・･", "*")
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\t\n\r", " ")
-    | dict.fromkeys("º˚", "°")
+    | dict.fromkeys("º˚゜", "°")
+    | {sign: unicodedata.normalize("NFKC", sign) for sign in "㎛㎜㎝㎞㎎㎏㎲㎳㎭㎐㎑㎪㎫㎾"}
     | {"÷": "/", "∕": "/", "≤": "<=", "≥": ">=", "≠": "!=", "\u200b": ""}
 )
 _SYMBOL = re.compile(r"[°%](?!\w)|[^\W\d]\w*")
 _POWER = re.compile(r" *(?:\^|\*\*) *(?:\( *([-+]?\d{1,2}(?:\.\d+)?) *\)|([-+]?\d{1,2}(?:\.\d+)?))(?![\d.])")
 _JOIN = re.compile(r" *(\*(?!\*)|/) *| +")
+_PER = re.compile(r" +(?:per|pro|par|por|в|за|на) +|[每毎]")
+_TURNS_PER = re.compile(r"[Ur](?= */ *(?:min|s)\b)")  # alone, a letter is more likely a parameter
 KEYWORDS = ("and", "or", "not")
+
+
+def known_unit(word: str) -> Unit | None:
+    """The unit that a common symbol or a word stands for."""
+    return COMMON.get(word) or COMMON.get(SYMBOL_OF_WORD.get(word.casefold(), ""))
 
 
 def plain_typography(text: str) -> str:
@@ -95,6 +108,8 @@ def to_si(unit_text: str) -> Unit:
     text = plain_typography(unit_text).strip()
     if text in ("", "1", "-"):
         return Unit(1.0, NUMBER)
+    text = _PER.sub("/", re.sub(r"(?i)^r\.p\.m\.?$", "rpm", text))
+    text = re.sub(r"(?<=[^\W\d])\.(?=$|[ /*])", "", text)  # the point of an abbreviation
     # Adams writes newton-mm, SolidWorks mm/sec**2, and many write N.m or m/s2.
     text = re.sub(r"(?<=[^\W\d])[-.](?=[^\W\d])", "*", text)
     text = re.sub(r"(?<=[^\W\d])(-?\d)(?![\w.])", r"^\1", text)
@@ -153,7 +168,8 @@ class _UnitReader:
             symbol = _SYMBOL.match(self.text, start)
             if symbol is None or self.text.startswith(("(", "."), symbol.end()):
                 return None, start
-            unit, end = self.symbol(symbol[0], first, tight), symbol.end()
+            word = "rev" if first and _TURNS_PER.match(self.text, start) else symbol[0]
+            unit, end = self.symbol(word, first, tight), symbol.end()
             if unit is None:
                 return None, start
             self.seen.append(symbol[0])
@@ -169,14 +185,22 @@ class _UnitReader:
         if not self.whole and (word in self.names or word in ("t", "time", "pi", "π")):
             settled = word in _NEVER_PARAMETERS or (word == "h" and self.seen == ["km"])
             return COMMON.get(word) if first or (tight and settled and word not in self.seen) else None
-        if word in COMMON:
-            return COMMON[word]
+        if unit := known_unit(word):
+            return unit
         # pint knows nearly every single letter, so that a mistyped parameter would pass for a unit.
         unit = _from_pint(word) if len(word) > 1 or word in "VLlΩ" else None
         if unit is None and (first or self.whole):
-            fix = nearest_spelling(word, COMMON) or "use a unit such as mm, deg or rpm, or multiply with *"
-            raise InputError(f"'{word[:40]}' is not a unit", fix=fix)
+            raise _not_a_unit(word)
         return unit
+
+
+def _not_a_unit(word: str) -> InputError:
+    if word.lower() in _GRADS:
+        return InputError(
+            f"'{word}' is not a unit here: it may be a degree or a gradian", fix="write deg, or gon"
+        )
+    fix = nearest_spelling(word, COMMON) or "use a unit such as mm, deg or rpm, or multiply with *"
+    return InputError(f"'{word[:40]}' is not a unit", fix=fix)
 
 
 @cache
@@ -188,12 +212,14 @@ def _registry() -> Any:
 
 @lru_cache(maxsize=256)
 def _from_pint(word: str) -> Unit | None:
-    if len(word) > 40 or word == "grad":  # a gradian to pint, but a degree in many languages
+    if len(word) > 40 or word in _GRADS:
         return None
     bases = {"meter": 0, "kilogram": 1, "second": 2, "ampere": 3, "kelvin": 4, "radian": 5}
     try:
         registry = _registry()
-        one, zero = (registry.Quantity(x, registry.get_name(word)).to_base_units() for x in (1.0, 0.0))
+        readings = registry.parse_unit_name(word)
+        name = next(prefix + unit for prefix, unit, _ in readings if is_meant(word, prefix, unit))
+        one, zero = (registry.Quantity(x, name).to_base_units() for x in (1.0, 0.0))
         exponents = [0.0] * 7
         for base, exponent in one.unit_items():
             exponents[bases[base]] = exponent

@@ -28,6 +28,7 @@ class Reading:
     masses: dict[str, Pending] = field(default_factory=dict)
     dense_bodies: set[str] = field(default_factory=set)  # those with a shape that has its own density
     joints: dict[str, Joint] = field(default_factory=dict)  # as loaded
+    tables: dict[str, tuple[Any, Place]] = field(default_factory=dict)  # the named ones, as written
     paths: list[tuple[dict[str, Any], str]] = field(default_factory=list)  # where the document names files
 
     def now(self, value: Pending) -> Any:

@@ -128,6 +128,9 @@ TABLE: Fields = {
     "decimal": Field((".", ","), "The file's decimal mark, where it cannot be told."),
     "interpolation": Field(("cubic", "linear"), "Cubic by default."),
     "periodic": Field("flag", "Repeat beyond the ends, rather than hold the end values."),
+    "origin": Field("value", "The x that becomes zero, or 'first' for the first row's."),
+    "unwrap": Field("flag", "Whether an angle that jumps by a turn runs on instead."),
+    "smoothing": Field("setting", "'auto', the shortest period or highest frequency to keep, or false."),
     **_NOTE,
 }
 DRIVE: Fields = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from oloid.errors import InputError, OloidWarning
 from oloid.model import limits
@@ -21,7 +21,7 @@ from oloid.model.expressions.dimensions import (
     require,
 )
 from oloid.model.expressions.parsing import parse, quoted
-from oloid.model.expressions.syntax import Call, Expression, Lookup, Name, Number
+from oloid.model.expressions.syntax import Call, Expression, Lookup, Name, Number, Table
 from oloid.model.expressions.units import NUMBER, describe, to_si
 from oloid.model.mechanism.output_index import OutputIndex
 from oloid.model.reading.binding import CONSTANT, Binder, Bound, NamedTable, Reads, as_tree, guarded
@@ -29,6 +29,21 @@ from oloid.model.reading.binding import CONSTANT, Binder, Bound, NamedTable, Rea
 # From these sizes on, a whole number without a unit was probably not meant in radians.
 _SUSPECT_FROM = {"rad": (7, "deg"), "rad/s": (20, "rpm")}
 _MOST_REMEMBERED = 10_000
+
+
+class TableSource(NamedTuple):
+    """How a table was written, for messages about its use."""
+
+    place: Place
+    file: str
+    keys: frozenset[str]
+    doubts: dict[str, str]  # of its accelerations: causes, with their fixes
+
+    def with_key(self, key: str) -> str:
+        """What to write so that the table has one more key."""
+        if self.keys != {"file"} or not set(self.file).isdisjoint(",:#[]{}"):
+            return f"{key} among the table's keys"
+        return f"{self.place.label.rpartition('.')[2]}: {{file: {self.file}, {key}}}"
 
 
 class Scope:
@@ -39,6 +54,7 @@ class Scope:
         self.kinds: dict[str, Kind] = {}
         self.values: dict[str, float] = {}  # as loaded
         self.tables: dict[str, NamedTable] = {}
+        self.table_sources: dict[Table, TableSource] = {}  # as loaded
         self.measures: dict[str, Kind] = {}
         self.formulas: dict[str, tuple[Expression, Any, Place]] = {}
         self.bound_formulas: dict[tuple[str, Reads], Bound] = {}

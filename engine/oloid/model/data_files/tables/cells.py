@@ -7,11 +7,13 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from oloid.errors import InputError, Location
 from oloid.model import limits
 from oloid.model.data_files.tables.numerals import Cell, is_number
+from oloid.model.data_files.tables.timestamps import is_timestamp, spreadsheet_text
 from oloid.model.data_files.text import tidy
 from oloid.model.expressions.units import FULL_WIDTH
 from oloid.model.spelling import did_you_mean
@@ -19,8 +21,9 @@ from oloid.model.spelling import did_you_mean
 _SAMPLE_LINES = 300
 _UNPACKED_BYTES = 4 * limits.TABLE_FILE_BYTES
 _SHEET_ROWS = 1_048_576
-# In text aligned by spaces: a quoted heading, or a word with any unit in brackets that follows it.
-_WORDS = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^()\[\]]{0,40}[)\]](?!\S))?)')
+_LAST_DAY = 2_958_465  # of a spreadsheet's calendar
+# In text aligned by spaces: a quoted heading, or a word with any unit in brackets, AM or PM that follows it.
+_WORDS = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^()\[\]]{0,40}[)\]](?!\S)|(?<=\d) [AaPp][Mm](?!\S))?)')
 _COMMENTED_ROW = re.compile(r"\s*[#%][-+.\s]*\d")
 
 
@@ -33,6 +36,10 @@ class Cells(NamedTuple):
     file: str
     rows: list[Row]  # none of them empty
     separator: str = ""
+
+
+def is_value(cell: Cell) -> bool:
+    return is_number(cell) or is_timestamp(cell)
 
 
 def _too_many(file: str) -> InputError:
@@ -84,7 +91,7 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
 
 
 def _separator(text: str) -> str:
-    """The one that cuts the most lines into numbers."""
+    """The one that cuts the most lines into numbers and times."""
     lines = text[:1_000_000].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
     sample = [line[:2000] for line in lines]
 
@@ -93,12 +100,14 @@ def _separator(text: str) -> str:
             [cell.strip(' "\t') for cell in re.split(_outside_quotes(separator), line.strip(" "))]
             for line in sample
         )
-        counts = [(sum(map(is_number, cells)), sum(map(bool, cells))) for cells in rows]
+        counts = [(sum(map(is_value, cells)), sum(map(bool, cells))) for cells in rows]
         shares = [numbers / filled for numbers, filled in counts if numbers >= 2]
         return len(shares), sum(shares)
 
     scores = {separator: score(separator) for separator in "\t;|, "}
     most = max(count for count, _ in scores.values())
+    if not most:  # any will do, but a message shows the cells
+        return max(",;\t", key="".join(sample).count)
     # Commas and spaces also occur inside numbers, so the other separators go first.
     for separator in "\t;|":
         if scores[separator][0] > most / 2:
@@ -122,6 +131,8 @@ def workbook_cells(data: bytes, file: str, sheet: str | None) -> Cells:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            # openpyxl would round times to milliseconds; without these it leaves them as days.
+            book._date_formats = book._timedelta_formats = set()
             titles = [page.title for page in book.worksheets]
             if sheet is not None and sheet not in titles:
                 raise InputError(f"there is no sheet '{sheet}'", fix=did_you_mean(sheet, titles), where=where)
@@ -142,16 +153,25 @@ def workbook_cells(data: bytes, file: str, sheet: str | None) -> Cells:
 
 
 def _has_numbers(rows: list[Row]) -> bool:
-    return sum(sum(map(is_number, row.cells)) >= 2 for row in rows[:_SAMPLE_LINES]) >= 2
+    return sum(sum(map(is_value, row.cells)) >= 2 for row in rows[:_SAMPLE_LINES]) >= 2
 
 
 def _sheet_rows(page: Any) -> Iterator[tuple[int, list[Cell]]]:
     page.reset_dimensions()  # some writers declare them wrongly
-    for line, values in enumerate(page.iter_rows(values_only=True), 1):
-        yield (
-            line,
-            [
-                float(v) if type(v) in (int, float) else tidy("" if v is None else str(v)).strip()
-                for v in values
-            ],
-        )
+    for line, cells in enumerate(page.iter_rows(), 1):
+        yield line, list(map(_sheet_cell, cells))
+
+
+def _sheet_cell(cell: Any) -> Cell:
+    if type(cell.value) not in (int, float):
+        return tidy("" if cell.value is None else str(cell.value)).strip()
+    if _is_date_format(cell.number_format) and -1 < cell.value < _LAST_DAY:
+        return spreadsheet_text(cell.value, shows_time=":" in cell.number_format)
+    return float(cell.value)
+
+
+@lru_cache(maxsize=256)
+def _is_date_format(number_format: str) -> bool:
+    from openpyxl.styles.numbers import is_date_format
+
+    return is_date_format(number_format)

@@ -2,65 +2,139 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections import Counter
-from typing import Any
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from oloid.errors import InputError, Location
-from oloid.model.data_files.tables import numerals
-from oloid.model.data_files.tables.cells import Cells, Row
+from oloid.model.data_files.heading_words import DATE_WORDS
+from oloid.model.data_files.tables.cells import Cells, Row, is_value
 from oloid.model.data_files.tables.columns import Column, DataTable
-from oloid.model.data_files.tables.headings import Heading, read_headings
-from oloid.model.data_files.tables.numerals import MISSING, Cell, is_number
+from oloid.model.data_files.tables.headings import read_headings
+from oloid.model.data_files.tables.numerals import Cell, is_missing, is_number
+from oloid.model.data_files.tables.timestamps import date_alone, is_date, is_time_of_day, is_timestamp
+from oloid.model.data_files.tables.values import ValueReader
 
 _SAMPLE_ROWS = 200
+_MILLISECONDS = re.compile(r"ms|msec|milli\w*|мс|毫秒|ミリ秒", re.IGNORECASE)
 _STARTS_AS_NUMBER = re.compile(r"[-+−]?[.,]?[0-9][^ ]*")
 _SPOILED_NUMBER = re.compile(r"[-+]?(?:inf|infinity|∞)|#[^ ]+[!?]|[^#]{0,20}[0-9].{0,20}", re.IGNORECASE)
 
 
 def table_of(cells: Cells, decimal: str | None) -> DataTable:
-    indices = _numeric_columns(cells)
-    above, rows = _data_rows(cells, indices)
-    headings = read_headings(above, indices)
+    cells = _with_whole_timestamps(cells)
+    indices = _value_columns(cells)
+    clocks = _clock_columns(cells, indices)
+    above, rows = _data_rows(cells, indices, clocks)
+    headings = read_headings(above, indices, clocks)
     heading_rows = [row for row in above if row.line == headings[0].line]
     _refuse_long_rows(cells, heading_rows, rows)
-    others = [
-        str(cell) for row in heading_rows for n, cell in enumerate(row.cells) if cell and n not in indices
+    texts = _text_columns(rows, indices)
+    left = min(indices + texts)
+    written = {index: [_cell(row, index) for row in rows] for index in indices}
+    called_date = [n for n, one in zip(indices, headings, strict=True) if one.name.casefold() in DATE_WORDS]
+    dates = _add_dates(written, clocks, rows, called_date)
+    numbers = [column for index, column in written.items() if index not in clocks]
+    reader = ValueReader(cells, numbers, np.array([row.line for row in rows]), decimal)
+    columns = [
+        reader.column(heading, written[index], index - left + 1, index in clocks)
+        for heading, index in zip(headings, indices, strict=True)
+        if index not in dates
     ]
-    lines = np.array([row.line for row in rows])
-    written = [[_cell(row, index) for row in rows] for index in indices]
-    reader = _NumberReader(cells, written, lines, decimal)
-    return DataTable(cells.file, tuple(map(reader.column, headings, written)), tuple(others))
+    titles = {n: str(cell) for row in heading_rows for n, cell in enumerate(row.cells) if cell != ""}
+    return DataTable(
+        cells.file,
+        _in_counting_order(_with_milliseconds(columns)),
+        tuple(title for index, title in titles.items() if index not in indices + dates),
+        tuple(titles.get(index, f"column {index - left + 1}") for index in texts if index not in dates),
+    )
+
+
+def _with_whole_timestamps(cells: Cells) -> Cells:
+    """A space or a comma may have cut a date from its time, which have one heading between them."""
+    if cells.separator not in (",", " "):
+        return cells
+    for heading, row in pairwise(cells.rows[:_SAMPLE_ROWS]):
+        cuts = [n for n, (a, b) in enumerate(pairwise(row.cells)) if is_date(a) and is_time_of_day(b)]
+        if cuts and len(heading.cells) == len(row.cells) - 1 and not any(map(is_value, heading.cells)):
+            return cells._replace(rows=[_joined(row, cuts[0]) for row in cells.rows])
+    return cells
+
+
+def _joined(row: Row, index: int) -> Row:
+    if not is_date(_cell(row, index)):
+        return row
+    whole = f"{row.cells[index]} {_cell(row, index + 1)}"
+    return row._replace(cells=[*row.cells[:index], whole, *row.cells[index + 2 :]])
+
+
+def _text_columns(rows: list[Row], indices: list[int]) -> list[int]:
+    filled = {n for row in _sample(rows) for n, cell in enumerate(row.cells) if not is_missing(cell)}
+    return sorted(filled - set(indices))
+
+
+def _add_dates(
+    written: dict[int, list[Cell]], clocks: list[int], rows: list[Row], called_date: list[int]
+) -> list[int]:
+    """Puts a column of dates before the times of day beside it. Returns the columns that were so used."""
+    used = []
+    for index in (index for index in clocks if is_time_of_day(written[index][0])):
+        for beside in (
+            n for n in (index - 1, index + 1) if n >= 0 and date_alone(_cell(rows[0], n), n in called_date)
+        ):
+            days = [date_alone(_cell(row, beside), beside in called_date) for row in rows]
+            if all(days):
+                pairs = zip(days, written[index], strict=True)
+                written[index] = [time if is_missing(time) else f"{day} {time}" for day, time in pairs]
+                used.append(beside)
+                break
+    return used
+
+
+def _with_milliseconds(columns: list[Column]) -> list[Column]:
+    """Controllers log whole seconds, and the milliseconds in the next column."""
+    for index, (clock, after) in enumerate(pairwise(columns)):
+        in_seconds = clock.is_clock and (clock.values % 1 == 0).all()
+        if in_seconds and _MILLISECONDS.fullmatch(after.name) and (after.values < 1000).all():
+            seconds = clock.values + after.values / 1000
+            whole = replace(clock, values=(seconds - seconds.min()).round(9))
+            return [*columns[:index], whole, *columns[index + 2 :]] if len(columns) > 2 else columns
+    return columns
+
+
+def _in_counting_order(columns: list[Column]) -> tuple[Column, ...]:
+    """Beside a time in plain numbers, a clock is only a remark, and does not shift the others' numbers."""
+    if any(column.is_time for column in columns):
+        return tuple(sorted(columns, key=lambda column: column.is_clock))
+    return tuple(columns)
 
 
 def _cell(row: Row, index: int) -> Cell:
     return row.cells[index] if index < len(row.cells) else ""
 
 
-def _is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in MISSING
+def _sample(rows: list[Row]) -> list[Row]:
+    return rows[:: max(1, len(rows) // _SAMPLE_ROWS)]
 
 
-def _numeric_columns(cells: Cells) -> list[int]:
-    """Those in which at least half of what is filled in is numbers."""
-    stride = max(1, len(cells.rows) // _SAMPLE_ROWS)
+def _value_columns(cells: Cells) -> list[int]:
+    """Those in which at least half of what is filled in is numbers or times."""
     numbers: Counter[int] = Counter()
     filled: Counter[int] = Counter()
-    sample = [
-        [index for index, cell in enumerate(row.cells) if is_number(cell)] for row in cells.rows[::stride]
-    ]
-    for row, found in zip(cells.rows[::stride], sample, strict=True):
+    for row in _sample(cells.rows):
+        found = [index for index, cell in enumerate(row.cells) if is_value(cell)]
         if len(found) >= 2 or found == [0]:
             numbers.update(found)
-            filled.update(index for index, cell in enumerate(row.cells) if not _is_missing(cell))
+            filled.update(index for index, cell in enumerate(row.cells) if not is_missing(cell))
     indices = sorted(index for index in numbers if 2 * numbers[index] >= filled[index])
     if len(indices) < 2:
         raise InputError(
-            "this file has no two columns of numbers",
-            fix="export it with a column for each quantity, separated by commas, semicolons or tabs",
+            "this file has no two columns of numbers or times" + _shown(cells.rows),
+            fix="export it with a column for each quantity, separated by commas, semicolons or tabs, "
+            "and with times written like 1.25 or 14:05:09.250",
             where=Location(cells.file),
         )
     # A stray number in a title is not a column.
@@ -69,24 +143,48 @@ def _numeric_columns(cells: Cells) -> list[int]:
     return full if len(full) >= 2 else indices
 
 
-def _data_rows(cells: Cells, indices: list[int]) -> tuple[list[Row], list[Row]]:
+def _shown(rows: list[Row]) -> str:
+    if not rows:
+        return ""
+    row = rows[len(rows) // 2]
+    return f": line {row.line} has " + ", ".join(f"'{str(cell)[:40]}'" for cell in row.cells[:5])
+
+
+def _clock_columns(cells: Cells, indices: list[int]) -> list[int]:
+    sample = _sample(cells.rows)
+    written = ((index, [_cell(row, index) for row in sample]) for index in indices)
+    return [index for index, some in written if sum(map(is_timestamp, some)) > sum(map(is_number, some))]
+
+
+def _data_rows(cells: Cells, indices: list[int], clocks: list[int]) -> tuple[list[Row], list[Row]]:
     """The rows above the numbers, and the rows of numbers."""
+
+    def is_full(row: Row) -> bool:
+        times = (_cell(row, index) for index in clocks)
+        return sum(map(is_number, row.cells)) + sum(is_timestamp(t) or is_date(t) for t in times) >= 2
 
     def is_data(row: Row) -> bool:
         key = _cell(row, indices[0])
+        if indices[0] in clocks and is_timestamp(key):
+            return True
         if isinstance(key, float) or _STARTS_AS_NUMBER.fullmatch(key) or is_number(key):
             return len(row.cells) > 1 or is_number(key)
         if _SPOILED_NUMBER.fullmatch(key):
-            return all(is_number(_cell(row, index)) for index in indices[1:])
-        return _is_missing(key) and not any(row.cells[: indices[0]]) and is_number(_cell(row, indices[1]))
+            return all(is_value(_cell(row, index)) for index in indices[1:])
+        return is_missing(key) and not any(row.cells[: indices[0]]) and is_value(_cell(row, indices[1]))
 
     flags = [is_data(row) for row in cells.rows]
-    full = (n for n, row in enumerate(cells.rows) if flags[n] and sum(map(is_number, row.cells)) >= 2)
+    full = (n for n, row in enumerate(cells.rows) if flags[n] and is_full(row))
     first = next(full, None)
     if first is None:
         raise InputError("no row is all numbers", fix="check the first column", where=Location(cells.file))
     while first and flags[first - 1] and len(cells.rows[first - 1].cells) > 1:
         first -= 1
+    top = first
+    while top and indices[0] in clocks and flags[top - 1]:
+        top -= 1
+    if top and len(cells.rows[top - 1].cells) > 1:  # under the headings, a time alone is a row, not a title
+        first = top
     last = len(flags) - flags[::-1].index(True)
     above = cells.rows[:first]
     repeated = [row.cells for row in above[-3:]]
@@ -117,78 +215,3 @@ def _refuse_long_rows(cells: Cells, heading: list[Row], rows: list[Row]) -> None
                 fix="where numbers have decimal commas, separate the columns with semicolons or tabs",
                 where=Location(cells.file, row.line),
             )
-
-
-class _NumberReader:
-    def __init__(
-        self, cells: Cells, written: list[list[Cell]], lines: np.ndarray, decimal: str | None
-    ) -> None:
-        self.file, self.lines, self.decimal = cells.file, lines, decimal
-        texts = [cell for column in written for cell in column if isinstance(cell, str)]
-        # Without a comma or a semicolon anywhere, nothing suggests that a point groups thousands.
-        self.plain = decimal != "," and cells.separator != ";" and not any("," in text for text in texts)
-        self.marks = (
-            {"."}
-            if self.plain
-            else numerals.marks_shown(map(numerals.numeral, texts[:: len(texts) // 20_000 + 1]))
-        )
-
-    def column(self, heading: Heading, cells: list[Cell]) -> Column:
-        unit, fault = heading.unit, None
-        try:
-            values, own_unit = self.values(heading.name, cells)
-            if own_unit and unit and own_unit != unit:
-                raise self.error(
-                    0, f"'{heading.text}' has cells in {own_unit}", "write the unit in one place"
-                )
-            unit = unit or own_unit
-        except InputError as error:
-            values, fault = np.full(len(cells), np.nan), error
-        values.flags.writeable = False
-        where = Location(self.file, heading.line)
-        return Column(heading.name, unit, heading.text, values, self.lines, where, fault)
-
-    def error(self, row: int, cause: str, fix: str) -> InputError:
-        return InputError(cause, fix=fix, where=Location(self.file, int(self.lines[row])))
-
-    def values(self, name: str, cells: list[Cell]) -> tuple[np.ndarray, str]:
-        if self.plain and (quick := _plain_floats(cells)) is not None:
-            return quick, ""
-        commas = self.decimal == "," if self.decimal else self.marks == {","}
-        if commas and not any(isinstance(cell, float) or "." in cell for cell in cells):
-            quick = _plain_floats([str(cell).replace(",", ".") for cell in cells])
-            if quick is not None:
-                return quick, ""
-        matches = [numerals.numeral(cell) if isinstance(cell, str) else None for cell in cells]
-        marks = {self.decimal} if self.decimal else numerals.marks_shown(matches) or self.marks
-        mark = next(iter(marks)) if len(marks) == 1 else ""
-        unit = next((match["unit"] or "" for match in matches if match), "")
-        values = np.full(len(cells), np.nan)
-        for row, (cell, match) in enumerate(zip(cells, matches, strict=True)):
-            if _is_missing(cell):
-                continue
-            if match and not mark and numerals.is_doubtful(match):
-                cause = (
-                    f"in '{name}', '{cell}' is ambiguous: its mark may be a decimal one or group thousands"
-                )
-                raise self.error(
-                    row, cause, "set the 'decimal' option to '.' or ',', or save the file as xlsx"
-                )
-            if match and (match["unit"] or "") != unit:
-                raise self.error(
-                    row, f"in '{name}', '{cell}' has another unit than the first row", "use one unit"
-                )
-            values[row] = (
-                numerals.value_of(match, mark) if match else cell if isinstance(cell, float) else math.nan
-            )
-            if not math.isfinite(values[row]):
-                raise self.error(row, f"in '{name}', '{str(cell)[:60]}' is not a number", "correct the cell")
-        return values, unit
-
-
-def _plain_floats(cells: list[Any]) -> np.ndarray | None:
-    try:
-        values = np.array(list(map(float, cells)))
-    except ValueError:
-        return None
-    return values if np.isfinite(values).all() else None

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from oloid.model.expressions.units import COMMON, FULL_WIDTH
+from oloid.model.expressions.units import FULL_WIDTH, known_unit
 
 Cell: TypeAlias = str | float
 
@@ -21,16 +21,20 @@ _NUMERAL = re.compile(
 )
 _DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LONGEST = 100
-MISSING = frozenset({"", "-", "—", "–", "nan", "na", "n/a", "#n/a", "null", "none"})
+_MISSING = frozenset({"", "-", "—", "–", "nan", "na", "n/a", "#n/a", "null", "none"})
 
 
 def numeral(cell: str) -> re.Match[str] | None:
     match = _NUMERAL.fullmatch(cell.translate(_SIGNS)) if len(cell) < _LONGEST else None
-    return match if match and (match["symbol"] is None or match["symbol"] in COMMON) else None
+    return match if match and (match["symbol"] is None or known_unit(match["symbol"])) else None
 
 
 def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or numeral(cell) is not None
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _MISSING
 
 
 def is_doubtful(match: re.Match[str]) -> bool:

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from functools import partial
+from typing import Any
 
 from oloid.errors import NOWHERE, InputError
 from oloid.model.document import Place
-from oloid.model.expressions.deferred import Pending, apply, together
+from oloid.model.expressions.deferred import Pending, apply, reusing, together
 from oloid.model.expressions.dimensions import Kind, Trust, kind_of_unit, require
 from oloid.model.expressions.parsing import is_builtin
-from oloid.model.expressions.syntax import Table
 from oloid.model.expressions.units import to_si
 from oloid.model.reading import fields
 from oloid.model.reading.binding import NamedTable
 from oloid.model.reading.context import Reading
-from oloid.model.reading.entry import Entry, named_items, read_reference, read_text
+from oloid.model.reading.entry import Entry, named_items, not_negative, read_reference, read_text
+from oloid.model.reading.scope import TableSource
+from oloid.model.reading.table_rows import Rules, as_table, in_order, shifted
 from oloid.model.reading.vectors import read_list
 
-_SEAM = 1e-6  # of the range of y: how far a periodic table's ends may differ by rounding
+_DEGREES_IN_A_WRAP = 180
+_SMOOTHING_WORDS = dict.fromkeys(("auto", "automatic", "true", "yes", "on"), "auto") | dict.fromkeys(
+    ("none", "false", "no", "off"), ""
+)
 
 
 def read_tables(data: Any, place: Place, reading: Reading) -> None:
@@ -26,6 +31,7 @@ def read_tables(data: Any, place: Place, reading: Reading) -> None:
             raise inside.error(f"'{name}' is a built-in function", "rename the table")
         if not isinstance(written, dict | list):
             reading.path(data, name, inside)
+        reading.tables[name] = written, inside
         reading.scope.tables[name] = _read_table(name, written, inside, reading)
 
 
@@ -35,14 +41,16 @@ def read_table_key(
     """An entry's `table`: a name under `tables`, a file, rows, or a table's own keys."""
     written, place, tables = entry["table"], entry.place("table"), reading.scope.tables
     if isinstance(written, dict | list):
-        named = _read_table(name, written, place, reading, **defaults)
+        named = _read_table(name, written, place, reading, units, **defaults)
     elif "." in str(written) and written not in tables:
         reading.path(entry.source, entry.keys["table"], place)  # type: ignore[arg-type]
-        named = _read_table(name, written, place, reading, **defaults)
+        named = _read_table(name, written, place, reading, units, **defaults)
     else:
-        named = tables[read_reference(written, tables, "table", place)]
-        if defaults.get("periodic"):
-            named = named._replace(table=apply(_repeated, named.table, place))
+        name = read_reference(written, tables, "table", place)
+        named, periodic = tables[name], defaults.get("periodic", False)
+        # Only its use tells that a table repeats, or that its bare numbers are times or angles.
+        if periodic or Trust.BARE in (named.x.trust, named.y.trust) or named.x.dimension.cycles:
+            named = _read_table(name, *reading.tables[name], reading, units, periodic)
     for kind, unit, column in zip((named.x, named.y), units, ("first", "second"), strict=True):
         try:
             require(kind, to_si(unit).dimension, f"its {column} column")
@@ -50,9 +58,15 @@ def read_table_key(
             raise place.error(error.cause, error.fix) from None
         if kind.trust == Trust.BARE and unit == "rad":
             table = reading.now(named.table)
-            values = table.x if column == "first" else table.y
-            reading.scope.suspect_missing_unit(max(values, key=abs), unit, place)
+            _suspect_degrees(table.x if column == "first" else table.y, place, reading)
     return named.table
+
+
+def _suspect_degrees(angles: tuple[float, ...], place: Place, reading: Reading) -> None:
+    largest = max(angles, key=abs)
+    if max(map(abs, map(float.__sub__, angles[1:], angles))) > _DEGREES_IN_A_WRAP and abs(largest) <= 360:
+        largest = round(largest)  # an encoder's 359.9 is as telling as 360
+    reading.scope.suspect_missing_unit(float(largest), "rad", place)
 
 
 def _read_table(
@@ -60,28 +74,76 @@ def _read_table(
     written: Any,
     place: Place,
     reading: Reading,
+    wanted: tuple[str, str] = ("", ""),
     periodic: bool = False,
     interpolation: str = "cubic",
 ) -> NamedTable:
+    """`wanted` are the SI units of the table's use, where it has one."""
     data = (
         written if isinstance(written, dict) else {"points" if isinstance(written, list) else "file": written}
     )
     entry = Entry(data, fields.TABLE, place, reading.scope)
-    units = (
-        [read_text(unit, entry.place("units")) for unit in entry.pair("units")]
-        if "units" in entry
-        else ["", ""]
+    rules = Rules(
+        name,
+        place,
+        partial(reading.scope.warn, place),
+        {},
+        entry.word("interpolation", interpolation),
+        entry.flag("periodic") or periodic,
+        entry.flag("unwrap") if "unwrap" in entry else None,
+        wanted,
     )
     try:
-        read = _inline_columns if entry.one_of("points", "file") == "points" else _file_columns
-        (x, x_kind), (y, y_kind) = read(entry, units, reading)
+        (x, x_kind), (y, y_kind), rules = _columns(entry, rules, reading)
     except InputError as error:
         if error.where != NOWHERE or error.cause.startswith(place.label):
             raise
         raise place.error(error.cause, error.fix) from None
-    periodic = periodic or entry.flag("periodic")
-    table = apply(_table, name, x, y, entry.word("interpolation", interpolation), periodic, place)
-    return NamedTable(table, x_kind, y_kind)
+    rules = rules._replace(units=(x_kind.unit or wanted[0], y_kind.unit or wanted[1]))
+    table = apply(as_table, apply(in_order, x, y, rules), _smoothing(entry, rules.units[0]), rules)
+    if "origin" in entry:
+        first = str(entry["origin"]).lower() == "first"
+        origin = "first" if first else entry.number("origin", rules.units[0] or None)
+        table = apply(shifted, table, origin, entry.place("origin"))
+    loaded = reading.now(table)
+    source = TableSource(place, entry.text("file", ""), frozenset(entry.keys), dict(rules.doubts))
+    reading.scope.table_sources[loaded] = source
+    return NamedTable(reusing(table, loaded, reading.scope.values), x_kind, y_kind)
+
+
+def _columns(entry: Entry, rules: Rules, reading: Reading) -> tuple[Any, Any, Rules]:
+    """Each column's values with their kind, and the rules with any file that the columns come from."""
+    written = entry.pair("units") if "units" in entry else ["", ""]
+    units = [read_text(unit, entry.place("units")) for unit in written]
+    if entry.one_of("points", "file") == "points":
+        x, y = _inline_columns(entry, units, reading)
+        return x, y, rules
+    from oloid.model.reading.table_file import read_columns
+
+    read = read_columns(entry, units, rules.units, reading, rules.warn)
+    x, y = zip(read.values, map(kind_of_unit, read.units), strict=True)
+    return x, y, rules._replace(file=read.file, lines=read.lines)
+
+
+def _smoothing(entry: Entry, unit: str) -> Pending:
+    """The shortest period to keep, "auto", or None."""
+    word, place = entry.text("smoothing", "none").lower(), entry.place("smoothing")
+    if word in _SMOOTHING_WORDS:
+        return _SMOOTHING_WORDS[word] or None
+    bound = entry.scope.constant(entry["smoothing"], None, place)
+    size = apply(not_negative, bound.value, place)
+    if bound.kind.dimension == to_si("Hz").dimension and unit in ("s", ""):
+        return apply(_period, apply(not_negative, size, place, False))
+    if unit and bound.kind.trust == Trust.FIRM and bound.kind.dimension != to_si(unit).dimension:
+        raise place.error(
+            f"'{entry['smoothing']}' is not a period of the first column, which is in {unit}",
+            "write auto, or the shortest period to keep" + ", or the highest frequency in Hz" * (unit == "s"),
+        )
+    return size
+
+
+def _period(frequency: float) -> float:
+    return 1 / frequency
 
 
 def _inline_columns(entry: Entry, units: list[str], reading: Reading) -> list[tuple[Pending, Kind]]:
@@ -105,66 +167,3 @@ def _inline_columns(entry: Entry, units: list[str], reading: Reading) -> list[tu
             )
         columns.append((together(*values), kind))
     return columns
-
-
-def _file_columns(entry: Entry, units: list[str], reading: Reading) -> list[tuple[Pending, Kind]]:
-    path = reading.path(entry.source, entry.keys["file"], entry.place("file"))  # type: ignore[arg-type]
-    options = tuple(entry.text(key, None) for key in ("sheet", "encoding", "decimal"))
-    if (path, options) not in reading.files:
-        from oloid.model.data_files.tables import read_table
-
-        if not path.is_file():
-            raise entry.place("file").error(
-                f"there is no file {path}", "give its path from the model's folder"
-            )
-        reading.files[path, options] = read_table(path, *options)
-    table = reading.files[path, options]
-    if "columns" not in entry and len(table.columns) != 2:
-        raise entry.place("file").error(
-            f"{path.name} has {len(table.columns)} columns of numbers: " + ", ".join(table.names[:20]),
-            f"choose two, as in {{file: {path.name}, columns: [1, 2]}}",
-        )
-    columns = []
-    for choice, unit in zip(entry.pair("columns") if "columns" in entry else (1, 2), units, strict=True):
-        column = table.column(choice if type(choice) is int else read_text(choice, entry.place("columns")))
-        if unit and column.unit and to_si(unit) != column.si_unit():
-            raise entry.place("units").error(
-                f"'{unit}' contradicts the heading '{column.heading}' of {path.name}", "remove one of the two"
-            )
-        values = column.in_si() if column.unit else column.numbers() * to_si(unit).factor
-        columns.append((tuple(values.tolist()), kind_of_unit(column.unit or unit)))
-    return columns
-
-
-def _repeated(table: Table, place: Place) -> Table:
-    return _table(table.name, table.x, table.y, table.interpolation, True, place)
-
-
-def _table(
-    name: str,
-    x: tuple[float, ...],
-    y: tuple[float, ...],
-    interpolation: Literal["linear", "cubic"],
-    periodic: bool,
-    place: Place,
-) -> Table:
-    if len(x) < 2:
-        raise place.error("a table needs two rows or more", "add rows of [x, y]")
-    if x[0] > x[-1]:
-        x, y = x[::-1], y[::-1]
-    if not all(abs(value) < 1e100 for value in (*x, *y)):
-        raise place.error("the table has a value that is too large", "check its exponents")
-    for before, after in zip(x, x[1:], strict=False):
-        if after - before < 1e-50:
-            raise place.error(
-                f"the first column does not rise steadily: {after:g} follows {before:g} (in SI)",
-                "sort the rows, and remove any that repeat",
-            )
-    if periodic:
-        if abs(y[-1] - y[0]) > _SEAM * (max(y) - min(y)):
-            raise place.error(
-                f"a periodic table must end as it starts, but it goes from {y[0]:g} to {y[-1]:g} (in SI)",
-                "add a last row, one period after the first, with the first row's value",
-            )
-        y = (*y[:-1], y[0])
-    return Table(name, x, y, interpolation, periodic)
