@@ -91,7 +91,7 @@ def noise_share(x: np.ndarray, y: np.ndarray) -> float:
     """The share of the acceleration's mean square that is noise; zero where that cannot be told."""
     speed = np.diff(y) / np.diff(x)
     acceleration = 2 * np.diff(speed) / (x[2:] - x[:-2])
-    if not acceleration.any():
+    if not _rms(acceleration):
         return 0.0
     # White noise grows by a known factor with each difference, while a smooth motion dies away.
     growth = math.sqrt(math.comb(2 * _NOISE_ORDER, _NOISE_ORDER) / math.comb(4, 2))

@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 
 from oloid.errors import InputError
-from oloid.model.data_files.heading_words import suggests_time, words_of
+from oloid.model.data_files.heading_words import is_time_name, suggests_time, words_of
 from oloid.model.expressions.units import COMMON, known_unit, plain_typography, to_si
 
 _BRACKETED = re.compile(r"(.*?)[ ,_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 _AFTER_SIGN = re.compile(r"(.+)(?:, ?| / | (?:in|en|в|у) )(\S+)")
 _OVER_UNIT = re.compile(r"([^/]+)/ ?(\S+)")  # t/s, as ISO 80000 writes it
 _SUFFIX = re.compile(r"(.+?)[ _](mm|cm|deg|rad|rpm|kN|°|m(?=[_/]s))(?:[_/](s|s2|s\^2))?")
-_LAST_WORD = re.compile(r"(.+?)(?:[ _.:-]+|(?<=[a-z])(?=[A-Z][a-z])|(?=°))([^\W\d_]+\.?|°)")
+_LAST_WORD = re.compile(r"(.+?)(?:[ _:-]+|(?<=[a-z])(?=[A-Z][a-z])|(?=°))([^\W\d_]+\.?|°)")
 _UNIT_LABEL = re.compile(r"^(?:in|en|в|у) |^(?:units?|einheit|unité|unidad|单位|単位) ?: ?|^no units$", re.I)
 _CASED = "m mm cm s ms us ns kg N kN Nm J W kW Hz"
 _PROPER_CASE = {unit.lower(): unit for unit in _CASED.split() if unit != "Nm"} | {"NM": "Nm"}
@@ -33,30 +33,50 @@ def name_and_unit(text: str) -> tuple[str, str]:
     if match := _BRACKETED.fullmatch(text):
         unit = _UNIT_LABEL.sub("", (match[2] or match[3] or "").strip())
         # x(t) and max(x) are names; "x (furlong)" has a unit, known or not.
-        spaced = match[3] is None or " (" in text or not unit.isascii() or unit.lower() == "grad"
-        if spaced or _starts_with_unit(unit) or (len(unit) > 3 and is_unit(unit)):
+        foreign = len(unit) > 1 and not unit.isascii() and not is_time_name(unit)
+        if (
+            match[3] is None
+            or " (" in text
+            or foreign
+            or _starts_with_unit(unit)
+            or (len(unit) > 3 and is_unit(unit))
+        ):
             return match[1].rstrip("/ "), unit
     elif (match := _AFTER_SIGN.fullmatch(text)) and _starts_with_unit(proper_unit(match[2], match[1])):
         return match[1].strip(" ,"), match[2]
     elif match := _SUFFIX.fullmatch(text):
         return match[1], match[2] + (f"/{match[3]}" if match[3] else "")
+    elif (match := _OVER_UNIT.fullmatch(text)) and _starts_with_unit(proper_unit(match[2], match[1])):
+        return _over_unit(text, match[1].strip(), match[2])
     elif is_plain_unit(text):
         return text, text
-    elif (match := _OVER_UNIT.fullmatch(text)) and _starts_with_unit(proper_unit(match[2], match[1])):
-        if (inner := _LAST_WORD.fullmatch(match[1])) and is_unit(unit := f"{inner[2]}/{match[2]}"):
-            return (inner[1], unit) if len(inner[2]) > 1 or _is_time(match[2]) else (match[1], match[2])
-        return (match[1].strip(), match[2]) if match[1] == "t" or not is_unit(match[1]) else (text, "")
-    elif last and is_plain_unit(proper_unit(last[2], last[1])) and not _is_time(last[2]):
+    elif last and last[2] != "CM" and is_plain_unit(proper_unit(last[2], last[1])) and not _is_time(last[2]):
         return last[1], last[2]
     return text, ""
 
 
+def _over_unit(text: str, above: str, below: str) -> tuple[str, str]:
+    """s/mm is a travel in millimetres, but mm/s and `Speed mm/s` are speeds."""
+    if _is_time(re.sub(r"\^?[2²]$", "", below)):
+        inner = _LAST_WORD.fullmatch(above)
+        if inner and is_unit(unit := f"{inner[2]}/{below}"):
+            return inner[1], unit
+        if above != "t" and is_unit(text):
+            return text, text
+    elif (len(above) > 1 or above == "N") and is_unit(above):
+        return text, text if is_plain_unit(text) else ""
+    return above, below
+
+
 def possible_unit(name: str) -> str:
-    """The last word of a name that has no unit, if it would change the numbers as one: travel_in, x_ms."""
-    last = _LAST_WORD.fullmatch(name)
-    word = last[2] if last else name
-    unit = known_unit(word) if len(word) > 1 and (last or word != "min") else None
-    return word if word.lower() == "grad" or (unit and unit.factor != 1 and word != "bar") else ""
+    """A word in a name without a unit that would change the numbers if it were one: travel_in, deg_angle."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name))
+    for word in reversed(words):
+        unit = known_unit(word.removesuffix("ps")) if len(word) > 1 and word not in ("min", "bar") else None
+        unlikely = _ALSO_NAMES.fullmatch(word.casefold()) and word != words[-1]
+        if word.lower() == "grad" or (unit and unit.factor != 1 and not unlikely):
+            return word
+    return ""
 
 
 def proper_unit(unit: str, name: str = "") -> str:

@@ -31,7 +31,7 @@ def from_first_row(column: Column) -> tuple[Column, str]:
     first, factor = float(values.min()), column.si_unit().factor
     units = {column.unit: factor} if column.unit else _UNIX_UNITS
     for unit, size in units.items():
-        if _within(first * size, _UNIX_SECONDS):
+        if size != _DAY and _within(first * size, _UNIX_SECONDS):
             return replace(column, values=np.array(counted_from(values.tolist(), first)), unit=unit), ""
     dated, of_day = _within(first, _SPREADSHEET_DAYS), first >= 0 and values.max() < 1
     if not (dated or of_day) or (column.unit and factor != _DAY) or len(values) < 2:

@@ -116,8 +116,9 @@ def _read(cell: str, heading: str, row: int, fault: Fault) -> _Reading:
     fields = re.findall(r"\d\d", match["packed"] or "") or match.group("first", "second", "third")
     numbers, period = [int(field) for field in fields if field], _DAY
     if len(numbers) == 2:
-        in_minutes = bool(digits) or re.search("m:s|min:s|мм:сс", heading) is not None
-        if not (in_minutes or half or match["date"] or re.search("h:m|ч:м", heading)):
+        minutes_named, hours_named = (bool(re.search(form, heading)) for form in ("m:s|min:s|м:с", "h:m|ч:м"))
+        in_minutes = bool(digits) or (minutes_named and not (hours_named or half or match["date"]))
+        if not (in_minutes or half or match["date"] or (hours_named and not minutes_named)):
             cause = f"'{cell}' may be minutes and seconds, or hours and minutes"
             raise fault(row, cause, "end the heading with (mm:ss) or (hh:mm)")
         numbers, period = (
