@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 _MOST_LISTED = 20
 _MOST_COMPARED = 20_000
+_MOST_WEIGHED = 50
+_LEAST_LIKENESS = 0.65
 # Cyrillic and Greek letters that look like Latin ones.
 _LATIN_TWINS = str.maketrans("АВЕКМНОРСТХаеорсухіΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", "ABEKMHOPCTXaeopcyxiABEZHIKMNOPTYXo")
 
@@ -34,5 +36,18 @@ def nearest_spelling(word: str, choices: Iterable[str]) -> str:
         folded.setdefault(twin.casefold(), choice)
     key = latin.casefold()
     swapped = (key[:i] + key[i + 1] + key[i] + key[i + 2 :] for i in range(len(key) - 1))
-    close = [text for text in (key, *swapped) if text in folded] or get_close_matches(key, folded, 1, 0.65)
+    close = [text for text in (key, *swapped) if text in folded] or [
+        text
+        for text in get_close_matches(key, folded, _MOST_WEIGHED, _LEAST_LIKENESS)
+        if _end_alike(key, text)
+    ]
     return f"did you mean '{folded[close[0]]}'?" if close else ""
+
+
+def _end_alike(word: str, choice: str) -> bool:
+    """`coupler.angle` is mostly `coupler.az`, but the part after the dot says what it means."""
+    from difflib import SequenceMatcher
+
+    if "." not in word or "." not in choice:
+        return True
+    return SequenceMatcher(None, word.rpartition(".")[2], choice.rpartition(".")[2]).ratio() >= _LEAST_LIKENESS

@@ -9,6 +9,8 @@ from typing import Any
 
 from oloid.errors import InputError
 from oloid.model.mechanism.outputs import Output, list_outputs
+from oloid.model.mechanism.usual_names import Meaning, meaning_of
+from oloid.model.spelling import did_you_mean
 
 _SECTIONS = ("bodies", "joints", "drives", "couplings", "forces")
 
@@ -18,9 +20,9 @@ def _prefixes(name: str) -> list[str]:
 
 
 class OutputIndex(Mapping[str, Output]):
-    def __init__(self, *sections: Mapping[str, Any]) -> None:
-        """`sections` are the bodies, joints, drives, couplings and forces."""
-        self._sections = sections
+    def __init__(self, *sections: Mapping[str, Any], document: Mapping[str, Any] | None = None) -> None:
+        """`sections` are the bodies, joints, drives, couplings and forces, and `document` is as written."""
+        self._sections, self._document = sections, document or {}
         self._found: dict[str, Output] = {}
 
     def __getitem__(self, name: str) -> Output:
@@ -64,6 +66,18 @@ class OutputIndex(Mapping[str, Output]):
             close = get_close_matches(name.partition(".")[0].casefold(), folded, 3, 0.5)
             meant = [folded[owner] for owner in close] or list(islice(owners, 30))
         return [output.name for output in self._near(meant)]
+
+    def meaning(self, name: str) -> Meaning | None:
+        """What is written in place of a name such as `coupler.angle` or `motor.torque`."""
+        return meaning_of(name, self, self._sections, self._document)
+
+    def fix_for(self, name: str) -> str:
+        """The fix for an unknown name, where only an output may stand."""
+        if (meant := self.meaning(name)) is None:
+            return did_you_mean(name, self.like(name))
+        if not meant.text or meant.text in self:
+            return str(meant)
+        return f"it is not an output, but `evaluate` takes an expression: {meant}"
 
     def refuse_clashes(self) -> None:
         """Two parts may share a name only while their outputs do not."""

@@ -177,6 +177,11 @@ class Binder:
             return f"put the name in backquotes: `{hidden}`"
         if name in FUNCTIONS or name in scope.tables:
             return f"call it with brackets: {name}(x)"
+        if meant := scope.outputs.meaning(name):
+            needed = [scope.outputs[other] for other in meant.outputs]
+            if all(self.reads.output is not None and self.reads.output(output) for output in needed):
+                return str(meant)
+            return f"use only {self.reads.description}"
         if self.reads.output is not None:
             outputs = [other for other in scope.outputs.like(name) if self.reads.output(scope.outputs[other])]
             if own := [other for other in outputs if other.startswith(f"{name}.")]:

@@ -91,7 +91,8 @@ class Blueprint:
 
     def _index_outputs(self) -> None:
         sections = ("bodies", "joints", "drives", "couplings", "forces")
-        self.scope.outputs = OutputIndex(*(self.loaded.get(section, {}) for section in sections))
+        parts = (self.loaded.get(section, {}) for section in sections)
+        self.scope.outputs = OutputIndex(*parts, document=self.document)
 
     def _read_mechanism(self, top: Entry, reading: Reading) -> None:
         if "extends" in top:
