@@ -85,7 +85,8 @@ def _model(
         base = _base(document, folder, file, lineage)
         document = _with_own_lines(merged(without_lines(_moved(base, folder)), document), document)
         bases = input_files(base)
-    model = Model.from_dict(document, folder, file, overrides)
+    # A base gives no warnings of its tables, since the model that extends it may put them right.
+    model = (Model._from_document if lineage else Model.from_dict)(document, folder, file, overrides)
     note_bases(model, bases)
     body_colors(document, file)  # a mistyped one must not wait until a long run is drawn
     return model
