@@ -141,7 +141,7 @@ def test_a_clock_beside_a_time_does_not_shift_the_numbers_of_columns(driven):
         ("Time,a\n10:00:00,0\n10:00:00,1\n10:00:01,2\n", r"log.csv:3: .*another value\n.*more digits"),
         ("t,a\n0,0\n2,1\n1,2\n3,2\n", "log.csv:4: .*1 follows 2"),
         ("Time,a\n10:00:00,\n10:00:01,1\n10:00:02,2\n", "log.csv:2: 'a' has no value"),
-        ("No.,Time,a\n1,10:00:00,\n2,10:00:01,\n3,10:00:02,\n", "only row numbers and times"),
+        ("No.,Time,a\n1,10:00:00,\n2,10:00:01,\n3,10:00:02,\n", "only row numbers and times.*\n.*export"),
         ("t,a (grad)\n0,0\n1,90\n", "a degree or a gradian"),
     ],
 )

@@ -90,6 +90,8 @@ def _in_doubt(table: DataTable, cause: str, timed: bool | None) -> InputError:
     first = min(usable, key=lambda column: column.may_be_time == (timed is False))
     second = next((column for column in usable if column is not first and not column.may_be_time), usable[-1])
     fix = f"choose two, as in table: {{file: {Path(table.file).name}, {_as_key([first, second])}}}"
+    if first is second or (timed is False and first.is_clock):
+        fix = "export the file again, with a column for each of the table's two quantities"
     return InputError(cause, fix=fix, where=table.columns[0].where)
 
 
