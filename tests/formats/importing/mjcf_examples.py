@@ -118,8 +118,8 @@ CARRIED = {
         <general joint="shoulder" gaintype="affine" gainprm="1 2 3" biastype="affine" biasprm="1 -2 -.3"
         gear="2"/>""",
         "2 3 0 4 .5",
-        '<option actuatorgroupdisable="2"/><default><default class="geared"><motor gear="3"/></default>
-        </default>',
+        """<option actuatorgroupdisable="2"/><default><default class="geared"><motor gear="3"/></default>
+        </default>""",
     ),
     "servos": _driven(
         """<position class="s" joint="shoulder" kp="9" kv="2" gear="2"/><motor class="s" joint="shoulder"/>

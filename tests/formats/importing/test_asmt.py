@@ -413,6 +413,7 @@ def test_stored_results_give_the_start_unless_the_parts_have_moved_since(tmp_pat
             "gas",
         ),
         (driven("time", limits=[between("DistanceLimit", "leash", "P", "P/M")]), "leash"),
+        (driven("time").replace("\t\tMotions", "\tMotions"), "Motions on line"),
     ],
 )
 def test_what_would_change_the_motion_is_named(tmp_path, text, named):

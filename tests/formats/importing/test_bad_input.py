@@ -113,6 +113,7 @@ def test_any_encoding_and_line_end_gives_the_same_model(tmp_path, name, encoding
         URDF.replace("<robot", "<!DOCTYPE robot>\n<robot").encode() + b"\0",
         URDF.replace('"continuous"', '"Continuous"')
         .replace("0.5 0 0", " +5E-1\t0\n\N{MINUS SIGN}0 ")
+        .replace("0 1 0", "\N{EN DASH}0\N{NO-BREAK SPACE}1\N{ZERO WIDTH SPACE} 0")
         .encode(),
     ],
     ids=range(4),
@@ -136,6 +137,10 @@ def line_with(text, part):
         ("r.urdf", 'value="2"', 'value="nan"', "'nan' is not a number"),
         ("r.urdf", 'value="2"', 'value="-2"', "negative"),
         ("r.urdf", '"0 1 0"', '"0 0 0"', "zero length"),
+        ("r.urdf", '"0 1 0"', "“0 1 0”", "curled"),
+        ("r.urdf", "<axis xyz", "<axis\N{NO-BREAK SPACE}xyz", "non-breaking"),
+        ("r.urdf", "</robot>", "</robot> The end", "all that follows"),
+        ("a.asmt", "\t\tnone", "none", "leading tabs"),
         ("r.urdf", '"continuous"', '"continous"', "did you mean 'continuous'"),
         ("r.urdf", '<child link="колесо"', '<child link="колесa"', "did you mean 'колесо'"),
         ("r.urdf", '<link name="колесо"', '<link name="стойка" ', "also defined"),
@@ -169,13 +174,18 @@ def test_a_mistake_is_named_with_its_line_and_fix(tmp_path, name, old, new, mess
         ("r.urdf", "", {}, "empty"),
         ("r.sdf", "<sdf/>", {}, "starts with <sdf>"),
         ("r.txt", "hello", {}, "neither XML nor ASMT"),
+        ("r.urdf", f"```xml\n{URDF}```", {}, "text before its first tag"),
+        ("r.urdf", f"{{\\rtf1 {URDF}}}", {}, "rich text"),
+        ("r.urdf", "version https://git-lfs.github.com/spec/v1\n", {}, "Git LFS"),
+        ("r.urdf", URDF[: URDF.index("ixx")], {}, "ends inside a tag"),
+        ("a.asmt", ASMT + ASMT, {}, "second assembly"),
         ("a.FCStd", "PK", {}, "Export ASMT"),
         ("a.asmt", ASMT[: ASMT.index("\t\tMotions")], {}, "has no SimulationParameters"),
         ("r.urdf", URDF, {"units": "mm"}, "--units has no meaning for URDF"),
         ("r.urdf", URDF, {"close": [("стойка", "колесa")]}, "did you mean 'колесо'"),
         ("m.xml", MJCF, {"keyframe": "home"}, "no keyframe 'home'"),
     ],
-    ids=range(8),
+    ids=range(13),
 )
 def test_a_wrong_file_or_option_is_refused(tmp_path, name, text, options, message):
     with pytest.raises(oloid.InputError, match=message):

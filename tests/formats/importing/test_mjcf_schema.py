@@ -95,8 +95,8 @@ def test_every_fate_has_its_example():
 def peer_of(folder, text):
     (folder / "meshes").mkdir(exist_ok=True)
     for path in (folder / "meshes" / "part.obj", folder / "part.obj"):
-        path.write_text(TETRAHEDRON)
-    (folder / "model.xml").write_text(text)
+        path.write_text(TETRAHEDRON, encoding="utf-8")
+    (folder / "model.xml").write_text(text, encoding="utf-8")
     peer, data = in_mujoco(folder / "model.xml")
     if data.nefc > data.ne or np.abs(data.efc_pos).max(initial=0) > 1e-12 or data.nefc and data.qvel.any():
         raise ValueError("a soft constraint acts, which accelerations cannot be compared with")
@@ -146,7 +146,7 @@ def test_each_attribute_acts_as_in_mujoco(tmp_path, name):
 
 @pytest.mark.parametrize(("text", "named"), [*LISTED, *LEFT_OUT_ELEMENTS], ids=lambda each: each[:30])
 def test_what_is_not_carried_over_is_listed(tmp_path, text, named):
-    (tmp_path / "part.obj").write_text(TETRAHEDRON)
+    (tmp_path / "part.obj").write_text(TETRAHEDRON, encoding="utf-8")
     try:
         options = {"keyframe": "0" if "<key " in text else None, "skip_missing_meshes": True}
         assert named in lost_motion(import_text(tmp_path, "model.xml", text, **options))

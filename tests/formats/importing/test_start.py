@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import null_space
 
 import oloid
-from formats.importing.helpers import first_instant, import_text, lost_motion, remarks
+from formats.importing.helpers import first_instant, import_text, lost_motion, remarks, words
 from formats.importing.mjcf_files import ARM, LOOSE, in_mujoco, mjcf, mujoco
 from formats.importing.urdf_files import joint, link, robot
 
@@ -98,24 +99,22 @@ def test_a_mimic_joints_limits_that_its_leader_cannot_meet_are_listed(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("world", "equality", "key"),
+    ("world", "equality"),
     [
-        (ARM, '<joint joint1="elbow" joint2="shoulder" polycoef="0 2 1"/>', 'qpos=".3 .691" qvel="1 2.61"'),
-        (ARM + LOOSE, '<connect body1="lower" body2="load" anchor=".4 0 0"/>', 'qvel="1 2 0 0 0 1 1 1"'),
-        (
-            LOOSE,
-            '<connect body1="load" anchor="0 0 0"/><connect body1="load" anchor="0 0 1"/>',
-            'qvel="0 0 .001 0 .001 3"',
-        ),
+        (ARM, '<joint joint1="elbow" joint2="shoulder" polycoef="0 2.3456 1"/>'),
+        (ARM + LOOSE, '<connect body1="lower" body2="load" anchor=".4 0 0"/>'),
+        (LOOSE, '<connect body1="load" anchor="0 .1 0"/><connect body1="load" anchor="0 0 1"/>'),
     ],
     ids=["coupling", "free body", "hinge of two points"],
 )
-def test_a_keyframes_velocities_are_fitted_to_the_equalities(tmp_path, world, equality, key):
-    text = mjcf(world, f"<equality>{equality}</equality><keyframe><key {key}/></keyframe>")
+def test_a_keyframes_rounded_velocities_are_fitted_to_the_equalities(tmp_path, world, equality):
+    text = mjcf(world, f'<equality>{equality}</equality><keyframe><key qvel="0"/></keyframe>')
+    (tmp_path / "model.xml").write_text(text, encoding="utf-8")
+    peer, data = in_mujoco(tmp_path / "model.xml")
+    possible = null_space(data.efc_J.reshape(data.nefc, peer.nv), 1e-9)
+    data.qvel = possible @ possible.T @ np.arange(1.0, peer.nv + 1)
+    mujoco.mj_energyVel(peer, data)
+    text = text.replace('qvel="0"', f'qvel="{words(data.qvel.round(4))}"')
     model = import_text(tmp_path, "model.xml", text, keyframe="0")
     assert "starting velocities change" in remarks(model, "Assumed") and not lost_motion(model)
-    peer, data = in_mujoco(tmp_path / "model.xml")
-    mujoco.mj_energyVel(peer, data)
-    # Only the second file's velocities are far from possible ones.
-    share = first_instant(model)["energy.kinetic"][0] / data.energy[1]
-    assert 0.1 < share < 1 if "lower" in equality else share == pytest.approx(1, rel=1e-2)
+    assert first_instant(model)["energy.kinetic"][0] == pytest.approx(data.energy[1], rel=2e-4)

@@ -252,6 +252,14 @@ def test_an_axis_is_not_turned_by_rpy(tmp_path):
     assert first_instant(model)["pivot.acceleration"][0] == pytest.approx(9.81 / 0.6)
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [('rpy="0 0 0"', 'rpy="0 90 0"', "looks like degrees in: pivot"), ('ixx="0.1"', "", "are zero, in: arm")],
+)
+def test_a_likely_slip_is_pointed_out(tmp_path, old, new, named):
+    assert named in remarks(import_text(tmp_path, "r.urdf", pendulum().replace(old, new)), "Assumed")
+
+
 def test_an_impossible_inertia_is_mended_and_named(tmp_path):
     model = import_text(tmp_path, "r.urdf", pendulum().replace('iyy="0.1"', 'iyy="0.5"'))
     assert np.diag(model.mass_properties["arm"].inertia) == pytest.approx([0.25, 0.5, 0.25])
@@ -266,6 +274,10 @@ def test_an_impossible_inertia_is_mended_and_named(tmp_path):
         (pendulum('<dynamics damping="1" stiffness="5"/>'), "`stiffness` of <dynamics>: pivot"),
         (pendulum('<dynamics damping="1"/>', kind="planar"), "several coordinates: pivot"),
         (pendulum().replace("<origin xyz", "<orign xyz", 1), "<orign>"),
+        (pendulum().replace('<axis xyz="0 1 0"/>', "<axis>0 1 0</axis>"), "inside <axis>"),
+        (pendulum("<dynamics><damping>1</damping></dynamics>"), "inside <dynamics>"),
+        (pendulum('<origin rpy="0 1 0"/>'), "each <origin> after the first, in: pivot"),
+        (pendulum().replace('type="revolute"', 'type="revolute" damping="3"'), "`damping` of <joint>: pivot"),
         (
             FOUR_BAR.replace("tip_a", "closing_x_1").replace("tip_b", "closing_x_2"),
             "closing_x_1, closing_x_2",

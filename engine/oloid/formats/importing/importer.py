@@ -88,7 +88,8 @@ def _read(path: Path, options: Options) -> tuple[str, Draft]:
         from oloid.formats.importing.asmt.reader import read_asmt
 
         if path.suffix.lower() != ".asmt" and not _ASSEMBLY.search(text, 0, 2000):
-            raise InputError("this file is neither XML nor ASMT", fix=_FORMATS, where=Location(str(path), 1))
+            fix = _text_fix(text)
+            raise InputError("this file is neither XML nor ASMT", fix=fix, where=Location(str(path), 1))
         return "ASMT", read_asmt(text, path, _checked(options, "ASMT", where))
     root = parse_xml(text, str(path))
     if root.tag == "robot":
@@ -100,6 +101,16 @@ def _read(path: Path, options: Options) -> tuple[str, Draft]:
 
         return "MJCF", read_mjcf(root, path, _checked(options, "MJCF", where))
     raise root.error(f"XML that starts with <{root.tag}> cannot be imported", _FORMATS)
+
+
+def _text_fix(text: str) -> str:
+    if text.startswith("version https://git-lfs"):
+        return "it is a Git LFS pointer: fetch the file itself with `git lfs pull`"
+    if text.startswith("{\\rtf"):
+        return "it is rich text: save it as plain text"
+    if re.search(r"<(robot|mujoco)\b", text):
+        return "remove the text before its first tag and after its last, such as a title or ``` lines"
+    return _FORMATS
 
 
 def _checked(options: Options, kind: str, where: Location) -> Options:

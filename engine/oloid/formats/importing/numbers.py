@@ -11,12 +11,13 @@ from oloid.formats.importing.frames import Array
 
 LARGEST = 1e30  # products of a few such numbers stay finite
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+|[dD])?")
+_TYPOGRAPHY = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--", "\N{ZERO WIDTH SPACE}")
 
 
 def read_numbers(text: str, what: str, where: Location, least: int, most: int | None = None) -> Array:
     """Between `least` and `most` (default: exactly `least`) numbers, set apart by white space."""
     most = least if most is None else most
-    words = text.replace("\N{MINUS SIGN}", "-").split(None, most + 20)
+    words = text.translate(_TYPOGRAPHY).split(None, most + 20)
     if len(words) > most + 20:
         raise InputError(f"{what} has too many numbers", fix=f"write at most {most:,}", where=where)
     values = [_read_number(word, what, where) for word in words]

@@ -49,7 +49,7 @@ def settle_start(draft: Draft) -> None:
 
 def _drop_broken_limits(draft: Draft, linkage: Linkage) -> None:
     for coordinate, stop in list(draft.stops.items()):
-        if not stop.lower <= linkage.start[linkage.column[coordinate]] <= stop.upper:
+        if not stop.lower - _ROUNDED <= linkage.start[linkage.column[coordinate]] <= stop.upper + _ROUNDED:
             draft.remove_stop(coordinate)
             draft.notes.changes_motion("limits that no start was found within", coordinate.joint)
 

@@ -35,6 +35,7 @@ class Element:
     where: Location
     children: list[Element] = field(default_factory=list)
     inherited: dict[str, Location] = field(default_factory=dict)  # attributes written elsewhere
+    has_text: bool = False
 
     def __contains__(self, key: str) -> bool:
         return key in self.attributes
@@ -146,6 +147,9 @@ class _TreeBuilder(ContentHandler):
         self.open[-1].children.append(element)
         self.open.append(element)
 
+    def characters(self, content: str) -> None:
+        self.open[-1].has_text |= not content.isspace()
+
     def endElement(self, name: str) -> None:
         self.open.pop()
 
@@ -163,7 +167,8 @@ def parse_xml(text: str, file: str) -> Element:
         parser.close()
     except SAXParseException as error:
         where = Location(file, error.getLineNumber())
-        fix = _syntax_fix(error.getMessage(), builder.open[-1])
+        line = "".join(text.split("\n")[(where.line or 1) - 1 :][:1])
+        fix = _syntax_fix(error.getMessage(), builder.open[-1], line)
         raise InputError(f"this is not well-formed XML: {error.getMessage()}", fix=fix, where=where) from None
     except DefusedXmlException:
         raise InputError(
@@ -174,7 +179,15 @@ def parse_xml(text: str, file: str) -> Element:
     return builder.open[0].children[0]
 
 
-def _syntax_fix(message: str, unclosed: Element) -> str:
+def _syntax_fix(message: str, unclosed: Element, line: str) -> str:
+    if message == "junk after document element":
+        return "remove all that follows the last tag of the model"
+    if message == "unclosed token":
+        return "the file ends inside a tag: copy or export it again"
+    if "invalid token" in message and re.search("=[“”„‘’«]", line):
+        return "a word processor has curled this line's quotes: type them as plain \""
+    if "invalid token" in message and "\N{NO-BREAK SPACE}" in line:
+        return "this line has non-breaking spaces, as text from a web page does: type plain ones"
     if unclosed.tag and message in ("mismatched tag", "no element found"):
         return f"close the <{unclosed.tag}> that starts on line {unclosed.where.line}"
     return "check this line's quotes and brackets; inside a value, write & as &amp; and < as &lt;"

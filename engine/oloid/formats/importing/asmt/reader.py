@@ -26,10 +26,12 @@ from oloid.model.spelling import did_you_mean
 
 _LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 _PLAINLY_OPEN = 1e-2  # in radians, or sizes of the assembly
-_SECTIONS = {
+_IN_A_PART = {
     *("notes", "name", "position3d", "rotationmatrix", "velocity3d", "omega3d", "principalmassmarker"),
-    *("featureorder", "refpoints", "refcurves", "refsurfaces", "parts", "kinematicijs", "constraintsets"),
-    *("joints", "motions", "limits", "forcetorques", "constantgravity"),
+    *("featureorder", "refpoints", "refcurves", "refsurfaces"),
+}
+_IN_THE_ASSEMBLY = _IN_A_PART | {
+    *("parts", "kinematicijs", "constraintsets", "forcetorques", "constantgravity"),
     *("simulationparameters", "animationparameters"),
 }
 
@@ -40,6 +42,7 @@ def read_asmt(text: str, path: Path, options: Options) -> Draft:
     if assembly is None or not assembly.children:
         fix = "export it again from FreeCAD (Assembly, Export ASMT File); the lines' leading tabs matter"
         raise InputError("this file holds no Assembly", fix=fix, where=Location(str(path)))
+    _refuse_strays(top, assembly)
     assembly.child("SimulationParameters")  # the last section that matters: without it, the file is cut short
     name = assembly.word("Name", "")
     draft = Draft(path.stem if name in ("OndselAssembly", "") else name)
@@ -66,6 +69,15 @@ def read_asmt(text: str, path: Path, options: Options) -> Draft:
     )
     _note_omissions(draft, assembly, parts)
     return draft
+
+
+def _refuse_strays(top: Record, assembly: Record) -> None:
+    """Only stored results may follow the assembly, and nothing is nested in those."""
+    for record in top.children[top.children.index(assembly) + 1 :]:
+        if record.text.lower() == "assembly":
+            raise record.error("the file holds a second assembly", "keep one in each file")
+        if record.find("SimulationParameters"):
+            raise record.error("this line stands outside the assembly", "restore its leading tabs")
 
 
 def _name_the_nameless(assembly: Record, notes: Notes) -> None:
@@ -150,11 +162,13 @@ def _note_omissions(draft: Draft, assembly: Record, parts: list[Part]) -> None:
     notes = draft.notes
     if requests := assembly.inside("KinematicIJs"):
         notes.harmless("requests for output", *(each.word("Name", each.text[:60]) for each in requests))
-    holders = (assembly, *filter(None, [assembly.find("ConstraintSets")]), *(part.record for part in parts))
-    for record in (child for holder in holders for child in holder.children):
-        if record.text.lower() not in _SECTIONS and (
-            record.children or record.text != "GeneralConstraintSets"
-        ):
+    sections = [
+        (assembly.children, _IN_THE_ASSEMBLY),
+        (assembly.inside("ConstraintSets"), {"joints", "motions", "limits"}),
+        *((part.record.children, _IN_A_PART) for part in parts),
+    ]
+    for record in (each for records, known in sections for each in records if each.text.lower() not in known):
+        if record.children or record.text != "GeneralConstraintSets":
             names = (each.word("Name", each.text[:60]) for each in record.children)
             notes.changes_motion(f"{record.text[:60]} on line {record.where.line}", *names)
     masses = [reading.mass_of(part.record, 1.0) for part in parts]

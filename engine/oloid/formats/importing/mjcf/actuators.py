@@ -145,7 +145,10 @@ def _law(element: Element, laws: list[_Law]) -> _Law:
             element.padded(key, [*old, *[0] * 7])
             for key, old in (("gainprm", law.gain), ("biasprm", law.bias))
         )
-        types = {key: element.get(key, getattr(law, key)) for key in ("gaintype", "biastype", "dyntype")}
+        types = {
+            key: element.get(key, getattr(law, key)).strip().lower()
+            for key in ("gaintype", "biastype", "dyntype")
+        }
         return replace(law, written_as=tag, gain=tuple(gain[:3]), bias=tuple(bias[:3]), **types)
     gaintype = "affine" if tag == "damper" else "fixed"
     kin = (law for law in laws[::-1] if law.written_as in (tag, "general") and law.gaintype == gaintype)

@@ -16,6 +16,10 @@ _READ = {
     "joint": ("origin", "parent", "child", "axis", "limit", "dynamics", "mimic", "joint_properties"),
 }
 _ATTRIBUTES = {
+    "link": ("name",),
+    "joint": ("name", "type"),
+    "inertial": (),
+    "mass": ("value",),
     "origin": ("xyz", "rpy", "quat_xyzw"),
     "axis": ("xyz",),
     "inertia": ("ixx", "iyy", "izz", "ixy", "ixz", "iyz"),
@@ -23,8 +27,9 @@ _ATTRIBUTES = {
     "mimic": ("joint", "multiplier", "offset"),
     "limit": ("lower", "upper", "effort", "velocity", "acceleration", "deceleration", "jerk"),
 }
-# Written by exporters and in well-known robots, and ignored by every simulator.
-_IGNORED_ATTRIBUTES = {"axis": ("rpy",)}
+# Exporters and well-known robots have these; none of them moves anything.
+_IGNORED_ATTRIBUTES = {"axis": ("rpy",), "link": ("concave", "type"), "joint": ("dont_collapse",)}
+_SINGLE = ("inertial", "origin", "mass", "inertia", "parent", "child", "axis", "limit", "dynamics", "mimic")
 _HARMLESS = (
     "transmission",
     "ros2_control",
@@ -56,6 +61,9 @@ def note_omissions(
     for name, link in links.items():
         if link.optional("inertial").find("mass") and not link.optional("inertial").find("inertia"):
             notes.decided("links with a <mass> but no <inertia> are point masses", name)
+        moments = link.optional("inertial").find("inertia")
+        if moments and not all(key in moments for key in ("ixx", "iyy", "izz")):
+            notes.decided("moments that <inertia> leaves out are zero, in", name)
     if weightless := _carrying_nothing(links, joints.values()):
         notes.decided("links with no <inertial> have no mass, and these joints carry none", *weightless)
     if any(link.find("collision") for link in links.values()):
@@ -63,6 +71,25 @@ def note_omissions(
     for owner in (robot, *links.values(), *(joint.element for joint in joints.values())):
         for element in (*owner.children, *owner.optional("inertial").children):
             _note_unread(draft, owner, element)
+        for holder in (owner, owner.optional("inertial")):
+            _note_slips(draft, owner.get("name"), holder)
+
+
+def _note_slips(draft: Draft, name: str, holder: Element) -> None:
+    """What is read without complaint, but not as its writer meant."""
+    for tag in _SINGLE:
+        first, *others = holder.all(tag) or [Element(tag, {}, holder.where)]
+        if others:
+            draft.notes.changes_motion(f"each <{tag}> after the first, in", name)
+        if tag != "inertial" and (first.children or first.has_text):
+            draft.notes.changes_motion(
+                f"what stands inside <{tag}>, whose values must be attributes, in", name
+            )
+    if (
+        holder.tag in ("joint", "inertial")
+        and abs(holder.optional("origin").vector("rpy", 3, (0, 0, 0))).max() > 7
+    ):
+        draft.notes.decided("`rpy` is in radians, though it looks like degrees in", name)
 
 
 def _carrying_nothing(links: dict[str, Element], joints: Collection[UrdfJoint]) -> list[str]:
