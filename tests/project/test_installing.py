@@ -76,10 +76,12 @@ def test_main_job_runs_with_no_display(source, request, tmp_path):
         return call(site / "bin/oloid", *arguments, cwd=work, env=environment | {"PYTHONPATH": str(site)})
 
     assert json.loads(oloid("list", "--json"))["models"]["tumbling-machine"]["file"].startswith(str(site))
-    oloid("run", "tumbling-machine", "--video", "--duration", "0.1", "--steps", "10")
+    video = [] if request.config.getoption("--no-opengl") else ["--video"]
+    oloid("run", "tumbling-machine", *video, "--duration", "0.1", "--steps", "10")
 
     summary = json.loads((work / "results/summary.json").read_text())
     assert (summary["status"], summary["mobility"], summary["redundant"]) == ("ok", 2, 0)
     assert len((work / "results/results.csv").read_text().splitlines()) == 12
-    frames, _ = imageio_ffmpeg.count_frames_and_secs(work / "results/animation.mp4")
-    assert frames > 1
+    if video:
+        frames, _ = imageio_ffmpeg.count_frames_and_secs(work / "results/animation.mp4")
+        assert frames > 1

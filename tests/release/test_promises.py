@@ -25,6 +25,8 @@ def release(tmp_path_factory):
 @pytest.mark.parametrize("name", CASES)
 def test_case_gives_the_recorded_answers(name, release):
     assert (RECORDED / name / "answers.json").is_file()
+    if any("pybullet" in line for line in COMMANDS.get(name, ())):
+        pytest.importorskip("pybullet")
     run_case(name, release / "today" / name)
     assert list(between_folders(RECORDED / name, release / "today" / name)) == []
 

@@ -113,7 +113,7 @@ def test_saved_rows_are_not_run_again(crank):
     oloid.sweep(crank, VARY, out="rows.csv")
     lines = Path("rows.csv").read_text().splitlines(keepends=True)
     lines[4] = "0.13,1.0,2.0,ok\n"
-    Path("rows.csv").write_text("".join(lines[:7]))
+    Path("rows.csv").write_text("".join(lines[:7]), newline="\n")
     assert oloid.sweep(crank, VARY, out="rows.csv", resume=True)["reach"][3] == 2.0
 
 
@@ -138,7 +138,7 @@ def test_another_study_is_refused_and_its_file_left_alone(crank, finished, overr
 
 def test_a_damaged_row_is_named(crank):
     oloid.sweep(crank, VARY, out="rows.csv")
-    Path("rows.csv").write_text(Path("rows.csv").read_text().replace(",jammed", ",jam"))
+    Path("rows.csv").write_text(Path("rows.csv").read_text().replace(",jammed", ",jam"), newline="\n")
     with pytest.raises(oloid.InputError, match=r"rows.csv:3: this row is damaged"):
         oloid.sweep(crank, VARY, out="rows.csv", resume=True)
 

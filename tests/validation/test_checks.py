@@ -155,6 +155,8 @@ def test_plots_are_written_for_curves_and_for_numbers(model, tmp_path):
     ],
 )
 def test_misused_options_are_explained(arguments, words):
+    if "pybullet" in arguments:
+        pytest.importorskip("pybullet")
     outcome = run_cli("validate", *arguments)
     assert outcome.status == 2
     assert words in outcome.err

@@ -44,7 +44,8 @@ def require_writable(path: str | Path, inputs: Iterable[Path] = ()) -> None:
             with suppress(OSError):
                 if target.samefile(source):
                     cause = f"this would replace {source.name}, which is an input"
-                    raise InputError(cause, fix="choose another name or folder for the output", where=where)
+                    fix = "choose another name or folder, to keep the model itself and its data"
+                    raise InputError(cause, fix=fix, where=where)
 
 
 def require_replaceable(path: str | Path, inputs: Iterable[Path] = ()) -> None:

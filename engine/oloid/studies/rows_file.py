@@ -35,9 +35,9 @@ class RowsFile:
 
     def __init__(self, path: str | Path, trial: Trial) -> None:
         self.path, self._trial = Path(path), trial
-        require_writable(path, input_files(trial.model))
         if self.path.suffix.lower() not in (".csv", ".txt", ""):
             raise self._error("the rows are written as CSV", "end the name with .csv")
+        require_writable(path, input_files(trial.model))
         self._mark = self.path.with_name(f".{self.path.name}.unfinished")
         self._header = _header(trial)
         self._digest = hashlib.sha256(repr(_identity(trial)).encode()).hexdigest().encode()

@@ -26,6 +26,7 @@ from specimens.pictured import (
 from support import run_cli
 
 SMALL = (240, 180)
+ODD_NAME = "a;b.mp4" if sys.platform == "win32" else "a:b.mp4"  # Windows allows no colon
 
 
 @pytest.fixture(autouse=True)
@@ -66,7 +67,7 @@ def test_a_picture_shows_the_moment_asked_for_with_smooth_edges(tmp_path):
 def test_an_mp4_has_each_frame_at_its_time_and_the_whole_motion_in_view(tmp_path):
     fractions = []
     out = oloid.render(
-        scene(tmp_path), tmp_path / "a:b.mp4", size=(321, 241), fps=6, progress=fractions.append
+        scene(tmp_path), tmp_path / ODD_NAME, size=(321, 241), fps=6, progress=fractions.append
     )
     facts, frames = mp4_frames(out)
     assert (facts["size"], facts["fps"], len(frames)) == ((320, 240), 6, 12)

@@ -25,6 +25,8 @@ import ctypes, os, sys
 if os.name == "posix":
     import resource
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+else:
+    ctypes.windll.kernel32.SetErrorMode(0x0002)  # a crash opens no dialog, which would wait for a click
 kind = sys.argv[1]
 if kind == "vtkXOpenGLRenderWindow":
     open_display = ctypes.CDLL("libX11.so.6").XOpenDisplay
