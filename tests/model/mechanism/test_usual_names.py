@@ -74,3 +74,9 @@ def test_a_shared_beginning_is_no_likeness(name):
     result = oloid.simulate(oloid.loads(arm("z")))
     assert "mean 'coupler." not in fix_of(lambda: result[name]) + fix_of(lambda: result.evaluate(name))
     assert "mean 'O.position'" in fix_of(lambda: result["O.postion"])
+
+
+def test_where_only_an_output_may_stand_an_expression_is_named_as_that():
+    outputs = oloid.loads(arm("z")).outputs
+    assert outputs.fix_for("motor.torque") == "did you mean 'motor.effort'?"
+    assert "`evaluate` takes an expression" in outputs.fix_for("coupler.angle")

@@ -19,7 +19,7 @@ from matplotlib.text import Text
 
 from oloid.formats.writing import replacing
 from oloid.printable import printable
-from oloid.visual.plots.fonts import fallback_families
+from oloid.visual.plots.fonts import fallback_families, has_bold
 from oloid.visual.plots.labels import FIGURE_SUFFIXES, PALETTE, require_suffix, unit_text
 
 INK = "#1f2933"
@@ -39,6 +39,8 @@ class LetteredFigure(Figure):
         for text in texts:
             if families and not text.get_text().isascii():
                 text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
+                if not all(map(has_bold, families)):
+                    text.set_fontweight("normal")
         return bool(families)
 
     def draw(self, renderer: Any) -> None:

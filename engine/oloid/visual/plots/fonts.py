@@ -27,8 +27,16 @@ def own_font(bold: bool = False) -> str:
     return str(Path(get_data_path(), "fonts", "ttf", "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"))
 
 
+def has_bold(family: str) -> bool:
+    """Matplotlib complains when it is asked for a weight that a family lacks."""
+    return any(
+        each.name == family and each.weight in (700, "bold") for each in font_manager.fontManager.ttflist
+    )
+
+
 def file_of(family: str, bold: bool = False) -> str:
-    return font_manager.findfont(FontProperties(family=[family], weight="bold" if bold else "normal"))
+    weight = "bold" if bold and has_bold(family) else "normal"
+    return font_manager.findfont(FontProperties(family=[family], weight=weight))
 
 
 def lacking(file: str, letters: Iterable[str]) -> frozenset[str]:
