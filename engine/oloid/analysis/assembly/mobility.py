@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oloid.analysis.assembly.assembly import Assembly
-from oloid.analysis.assembly.posture import DOUBTFUL_PIVOT, Posture
+from oloid.analysis.assembly.posture import DOUBTFUL_PIVOT, FIRST_MOVE, Posture
 from oloid.analysis.assembly.rounding import may_be_rounded, rounding_misfit
 from oloid.kernels.data.tables import BALL_X
 from oloid.kernels.mechanics.reactions import UNLOADED, balance_multipliers, transmit
@@ -37,7 +37,6 @@ _ORDINARY = 0.1  # a conditioning that needs no further search
 _WEAK_JOINTS = 0.05  # a pivot that rounded dimensions could have lifted from zero
 _SHAKY = 0.1 * DOUBTFUL_PIVOT  # one that is singular even at the best posture found
 _SINGULAR_START = 3e-4  # of the usual conditioning
-_FIRST_MOVE = 1e-2  # in sizes or radians, to see whether the drives agree
 _STILL = 1e-8  # in a random motion of about 1: a coordinate that moves less is held
 _UNLOADED = 1e-7  # and in a random self-stress, a component that is smaller is rounding
 
@@ -99,19 +98,11 @@ class Mobility:
     def _driven_on(self, q: np.ndarray, size: float) -> tuple[np.ndarray, bool]:
         """On a branch that the drives can move, which from a singular position may be one of several."""
         posture = self._posture
-        pins = posture.drive_pins(self._first_move_time or 0.0)
-        posture.d.time = 0.0
-        moves = {k: (value - q[k]) / posture.m.column_scales[k] for k, value in pins.items()}
-        share = size / (max(map(abs, moves.values())) or 1.0)
-        pins = {k: q[k] + share * move * posture.m.column_scales[k] for k, move in moves.items()}
+        pins = posture.drives_moved(q, size) or {}
         posture.place(q)
         posture.find_rank(True, DOUBTFUL_PIVOT)
         there, closed = posture.close(posture.moved(q, size * posture.random_motion(self._random)), pins)
         return there, closed and np.abs(posture.difference(there, q)).max() < _JUMPED * size
-
-    @cached_property
-    def _first_move_time(self) -> float | None:
-        return self._posture.time_to_move(_FIRST_MOVE)
 
     def _ordinary_posture(self, start: np.ndarray) -> np.ndarray:
         """One nearby at which the rank is clear. Any single nudge may land on a singular position."""
@@ -122,7 +113,7 @@ class Mobility:
         best, best_quality = start, _Quality(False, False, -1, -1, 0.0)
         for attempt in range((_MOST_NUDGES if posture.is_small else 4) if posture.topology.rows else 0):
             size = _NUDGE * _NUDGE_SHARES[attempt % len(_NUDGE_SHARES)]
-            by_drives = attempt % 2 and best_quality.driven < drives and self._first_move_time
+            by_drives = attempt % 2 and best_quality.driven < drives and posture.first_move_time
             q, closed = self._driven_on(start, size) if by_drives else self._nudged(start, size)
             # One that slid back may stop just short of the start, where the rank is too high.
             far = bool(closed and np.abs(posture.difference(q, start)).max() > _SLID_BACK * size)
@@ -158,9 +149,12 @@ class Mobility:
     def misfit(self) -> float | None:
         """How far it is from a linkage with more mobility, where rounded dimensions would explain that."""
         system = self._posture.system
-        if not self._has_weak_joints or not may_be_rounded(system, self.ordinary):
-            return None
-        return rounding_misfit(system.fit.typed if system.fit else system, self.ordinary)
+        typed = system.fit.typed if system.fit else system
+        if self._has_weak_joints and may_be_rounded(system, self.ordinary):
+            return rounding_misfit(typed, self.ordinary)
+        # Branches may cross at the start, of which only the one that the drives need is locked.
+        is_stuck = self.redundant and self.surplus_drives and not self.drives_agree
+        return rounding_misfit(typed, self._start) if is_stuck else None
 
     @cached_property
     def _has_weak_joints(self) -> bool:
@@ -190,10 +184,10 @@ class Mobility:
     def drives_agree(self) -> bool:
         """Whether the joints let every drive make a first small move."""
         posture = self._posture
-        time = self._first_move_time
+        time = posture.first_move_time
         if time is None:
             return True
-        pins, scale = posture.drive_pins(time), _FIRST_MOVE if self.singular_start else 0.0
+        pins, scale = posture.drive_pins(time), FIRST_MOVE if self.singular_start else 0.0
         posture.d.time = 0.0
         kicks = (self._random.uniform(-scale, scale, posture.m.link_count) for _ in range(4 if scale else 1))
         return any(posture.close(posture.moved(self._start, kick), pins)[1] for kick in kicks)

@@ -19,6 +19,7 @@ from oloid.kernels.mechanics.projection import rounding_gap
 from oloid.kernels.mechanics.tree import displace
 
 DOUBTFUL_PIVOT = 1e-6  # closing at a singular position leaves errors of the root of rounding
+FIRST_MOVE = 1e-2  # of the drives, in sizes or radians
 _ROUNDING_PIVOT = 1e-12
 _DENSE_LINKS = 130  # above this, sparse algebra is the quicker
 _MOST_ITERATIONS = 150
@@ -80,6 +81,19 @@ class Posture:
         finally:
             self.d.time = 0.0
         return None
+
+    @cached_property
+    def first_move_time(self) -> float | None:
+        return self.time_to_move(FIRST_MOVE)
+
+    def drives_moved(self, q: np.ndarray, distance: float) -> dict[int, float] | None:
+        """The drives' coordinates this far from q's, the way that they set off. None if they do not."""
+        if self.first_move_time is None:
+            return None
+        later, scales = self.drive_pins(self.first_move_time), self.m.column_scales
+        moves = {k: later[k] - first for k, first in self.drive_pins(0.0).items()}
+        share = distance / max(abs(move) / scales[k] for k, move in moves.items())
+        return {k: q[k] + share * move for k, move in moves.items()}
 
     @cached_property
     def _entry_rows(self) -> np.ndarray:

@@ -22,6 +22,7 @@ NARROW_MISS = 1.5e-3  # of the size: the most that is put down to rounding
 _WEAK = 0.1  # of the best conditioning: about where such a miss leaves it
 _WEAK_PER_ROOT = 5.0  # the same for any miss, times the root of its share of the size
 _WEAK_IF_FITTED = 0.3  # a step may have leapt a very narrow miss, with both ends far from it
+_SWERVED = 0.3  # of that level
 _MOST_TRIED = 8
 _MOST_REFITS = 12  # each makes one more change point exact
 _FURTHER = 0.01  # of the duration
@@ -64,6 +65,8 @@ def _weakest_times(motion: Motion, weak: float) -> Iterator[float]:
         levels, crossed = spans["conditioning"], np.isfinite(spans["crossing"])
         beside = np.pad(levels, 1, constant_values=np.inf)
         dips = (levels < weak) & (levels < beside[:-2]) & (levels <= beside[2:])
+        # It may also swerve onto a branch that stays weak.
+        dips |= (levels < _SWERVED * weak) & (beside[:-2] >= _SWERVED * weak)
         yield from spans["start"][dips & ~crossed & ~np.append(False, crossed[:-1])].tolist()
 
 

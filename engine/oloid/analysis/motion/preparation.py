@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from oloid.analysis.assembly.assembly import Assembly, assemble
 from oloid.analysis.assembly.mobility import mobility_of
+from oloid.analysis.assembly.rounding import rounding_misfit
 from oloid.analysis.motion.failures import drive_conflict, start_failure, with_rounding_hint
 from oloid.analysis.motion.initial_velocities import set_initial_velocities
 from oloid.analysis.motion.singular_start import leave_singular_start
@@ -45,7 +46,10 @@ def start_from(assembly: Assembly) -> Start:
     try:
         _set_state(start, assembly)
     except OloidError as error:
-        raise with_rounding_hint(error, start.system, start.mobility.misfit) from None
+        misfit = start.mobility.misfit
+        if not misfit and start.singular and start.mobility.redundant:
+            misfit = rounding_misfit(start.system, assembly._q)
+        raise with_rounding_hint(error, start.system, misfit) from None
     return start
 
 
