@@ -50,4 +50,5 @@ def _end_alike(word: str, choice: str) -> bool:
 
     if "." not in word or "." not in choice:
         return True
-    return SequenceMatcher(None, word.rpartition(".")[2], choice.rpartition(".")[2]).ratio() >= _LEAST_LIKENESS
+    ends = SequenceMatcher(None, word.rpartition(".")[2], choice.rpartition(".")[2])
+    return ends.ratio() >= _LEAST_LIKENESS
