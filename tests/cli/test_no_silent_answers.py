@@ -35,7 +35,11 @@ def press_torque(depth):
         root = np.sqrt(0.04 - (0.05 * np.sin(angle)) ** 2)
         place = 0.05 * np.cos(angle) + root
         slope = -0.05 * np.sin(angle) * place / root
-        bend = -0.05 * np.cos(angle) - 0.0025 * np.cos(2 * angle) / root - (0.00125 * np.sin(2 * angle)) ** 2 / root**3
+        bend = (
+            -0.05 * np.cos(angle)
+            - 0.0025 * np.cos(2 * angle) / root
+            - (0.00125 * np.sin(2 * angle)) ** 2 / root**3
+        )
         return (1e8 * (place - 0.25 + depth) + 5 * bend * math.tau**2) * slope
 
     return -minimize_scalar(torque, bounds=(0, math.sqrt(32 * depth)), options={"xatol": 1e-12}).fun
@@ -80,7 +84,9 @@ def test_impacts_are_counted_and_the_peaks_that_leave_them_out_are_marked(run):
     note = note_of(summary, "impacts")
     assert note["count"] == len(note["impulses"]) == 5
     assert "peak_fork_load" in note["measures"] and "rocker_swing" not in note["measures"]
-    assert re.search(r"peak_fork_load .*impacts", printed) and not re.search("rocker_swing .*impacts", printed)
+    assert re.search(r"peak_fork_load .*impacts", printed) and not re.search(
+        "rocker_swing .*impacts", printed
+    )
     for impact in note["impulses"]:  # the barrel is driven, so the charge's own momentum is taken
         assert impact["impulse"] == pytest.approx(-2 * impact["speed"], rel=1e-9)
 
@@ -96,10 +102,13 @@ def test_a_platform_that_passes_a_singular_position_has_no_peak_force(run):
 def test_a_bennett_linkage_to_six_decimals_is_recognised(run):
     printed, summary = run("bennett-six-decimals")
     assert "within rounding" in printed and "`allowed_gap: 1e-5`" in printed
-    assert note_of(summary, "rounded")["measures"] == ["force", "swing"]
+    assert note_of(summary, "rounded dimensions")["measures"] == ["force", "swing"]
     assert "`allowed_gap: 1e-5`" in run_cli("check", path_of("bennett-six-decimals")).out
     freed = oloid.simulate(load("bennett-six-decimals").with_changes(simulation={"allowed_gap": 1e-5}))
-    assert freed.measures == {"force": pytest.approx(15.53, abs=5e-3), "swing": pytest.approx(5.456, abs=5e-4)}
+    assert freed.measures == {
+        "force": pytest.approx(15.53, abs=5e-3),
+        "swing": pytest.approx(5.456, abs=5e-4),
+    }
 
 
 @pytest.mark.parametrize("start", range(0, 360, 35))
@@ -139,7 +148,10 @@ def test_a_deck_is_lowered_with_the_help_of_friction():
 
 def test_a_screw_jack_holds(run):
     measures = run("screw-jack")[1]["measures"]
-    assert measures == {"drop": pytest.approx(0, abs=1e-15), "friction": pytest.approx(500 * 9.81 * 0.004 / math.tau)}
+    assert measures == {
+        "drop": pytest.approx(0, abs=1e-15),
+        "friction": pytest.approx(500 * 9.81 * 0.004 / math.tau),
+    }
 
 
 def test_a_planet_gear_between_joints_of_different_bodies_is_given_its_law(run):
@@ -157,7 +169,9 @@ def test_a_cam_says_that_it_loads_no_bearing_and_where_its_follower_lifts_off(ru
     angle = math.acos(-112.5 / (0.8 * 0.0125 * (100 * math.pi) ** 2 - 62.5))
     assert note_of(summary, "lift-off")["position"] == pytest.approx(angle, abs=1e-6)
     assert f"{math.degrees(angle):.3f}" in printed
-    grooved = load("cam-bearing", n="3000 rpm").with_changes(couplings={"lift": {"groove": True}}, measures=None)
+    grooved = load("cam-bearing", n="3000 rpm").with_changes(
+        couplings={"lift": {"groove": True}}, measures=None
+    )
     assert [note.kind for note in oloid.simulate(grooved).notes] == ["unloaded bearings"]
 
     run_cli("report", path_of("cam-bearing"), "--set", "n=3000rpm", "--out", tmp_path / "cam.html")
@@ -173,8 +187,11 @@ def test_a_sweep_has_each_designs_notes(tmp_path):
     header, first, second = out.read_text(encoding="utf-8").splitlines()
     assert header.endswith(",status,notes") and "1 of them: lift-off" in printed
     assert all(note.text in row for row, notes in ((first, slow), (second, fast)) for note in notes)
-    assert "lift" + "-off" not in first
-    assert run_cli("sweep", path_of("cam-bearing"), "--vary", "n=300rpm:3000rpm:2", "--out", out, "--resume").out == printed
+    assert "lift-off" not in first
+    assert (
+        run_cli("sweep", path_of("cam-bearing"), "--vary", "n=300rpm:3000rpm:2", "--out", out, "--resume").out
+        == printed
+    )
 
 
 def test_the_inertia_of_a_thin_rod_to_four_digits_is_accepted():
@@ -185,10 +202,19 @@ def test_the_inertia_of_a_thin_rod_to_four_digits_is_accepted():
 @pytest.mark.parametrize("command", ["sweep", "tolerance"])
 def test_all_positions_of_two_drives_find_the_jam(command, tmp_path):
     varied = {"sweep": ["crank_length=151mm:151.5mm:2"], "tolerance": ["crank_length=0.01mm", "--samples", 2]}
-    options = ["tumbling-machine", "--set", "spacing=241.465mm", "crank_length=155mm", "--vary", *varied[command]]
+    options = [
+        "tumbling-machine",
+        "--set",
+        "spacing=241.465mm",
+        "crank_length=155mm",
+        "--vary",
+        *varied[command],
+    ]
 
     def statuses(*more):
-        printed = run_cli(command, *options, "--measure", "rocker_swing", "--out", tmp_path / "rows.csv", *more).out
+        printed = run_cli(
+            command, *options, "--measure", "rocker_swing", "--out", tmp_path / "rows.csv", *more
+        ).out
         rows = (tmp_path / "rows.csv").read_text(encoding="utf-8").splitlines()[1:]
         return [row.split(",")[2] for row in rows], printed
 

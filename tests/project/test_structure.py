@@ -24,7 +24,7 @@ STAGES = {
     "model.py builder.py",
     "formats": "",
     "kernels": "runtime/ data/ expressions/ mechanics/ singular/ integration/ outputs/",
-    "analysis": "wording.py system/ assembly/ motion/ results/ statics/ interference/",
+    "analysis": "wording.py system/ assembly/ motion/ notes/ results/ statics/ interference/",
     "studies": "",
     "validation": "",
     "design": "",

@@ -1,4 +1,4 @@
-"""Spatial loops on a small lattice, where many starts are singular or taut, and a separate solution of them."""
+"""Spatial loops on a small lattice, where many starts are singular, and a separate solution of them."""
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -8,7 +8,7 @@ _AXES = np.eye(3)
 
 
 def lattice_loop(seed):
-    """Seven coordinates, so that it would have one degree of freedom in general. The first hinge is driven."""
+    """Seven coordinates, so in general one degree of freedom. The first hinge is driven."""
     random, kinds = np.random.default_rng(seed), ["revolute"]
     while (left := 7 - sum(map(_FREEDOMS.get, kinds))) > 0:
         kinds.append(

@@ -84,7 +84,7 @@ def running_machine(seed):
 
 
 def pressed_machine(seed):
-    """A hand turns the crank back towards a stop. Each obstacle on the way may be strong enough to hold it."""
+    """A hand turns the crank back towards a stop. Each obstacle on the way may hold it."""
     random = np.random.default_rng(seed)
     kinds = [KINDS[seed % len(KINDS)], *random.choice(KINDS, 2).tolist()]
     parts, forces = _with_obstacles(random, dict.fromkeys(kinds), -0.8, 0.6, lambda: random.uniform(4, 16))

@@ -1,4 +1,4 @@
-"""Loops that move only at exact dimensions, drawn in place at a random start, and the same to a few decimals."""
+"""Loops that move only at exact dimensions, drawn in place at a random start and rounded."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation

@@ -32,6 +32,9 @@ WorkersOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed scheduler's workers.")
 ]
+GridOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Try all positions of the drives too, in N steps.")
+]
 PlotOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a .png, .svg or .pdf.")]
 
 

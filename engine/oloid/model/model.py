@@ -186,11 +186,11 @@ class Model:
 
         save(self, path)
 
-    def _with_advice(self) -> Model:
+    def _with_advice(self, duration: float | None = None) -> Model:
         if self._blueprint.scope.table_sources:
             motions = [drive.position for drive in self.drives.values()]
             motions += [coupling.law for coupling in self.couplings.values()]
-            warn_of_tables(self._blueprint.scope, motions, self.forces, self.duration)
+            warn_of_tables(self._blueprint.scope, motions, self.forces, duration or self.duration)
         return self
 
     def _with_numbers(self, numbers: dict[str, float]) -> Model:

@@ -86,7 +86,11 @@ class Optimum:
     def as_dict(self) -> dict[str, Any]:
         """What `oloid optimize --json` prints."""
         study = {"model": self.model.name, "status": "ok", self.goal: self._trial.quantities[0].text}
-        rest = {"before": self.before._asdict(), "evaluations": self.evaluations}
+        rest = {
+            "before": self.before._asdict(),
+            "evaluations": self.evaluations,
+            "notes": [note.as_dict() for note in self.notes],
+        }
         return json_ready(study | self._after._asdict() | rest)
 
     def save(self, path: str | Path) -> None:

@@ -38,7 +38,7 @@ class Running(NamedTuple):
 
 
 class Rows:
-    """`rows[name]` is a column in SI, "status" or "notes". Rows that are in a file are read only when asked for."""
+    """`rows[name]` is a column in SI, "status" or "notes". Rows in a file are read when asked for."""
 
     def __init__(self, trial: Trial, designs: Designs, running: Running) -> None:
         self.parameters = list(trial.names)
@@ -74,7 +74,7 @@ class Rows:
 
     @property
     def notes(self) -> dict[str, dict[str, Any]]:
-        """For each kind of note, the number of `designs` that have it, and the first one's text as an `example`."""
+        """For each kind of note, the number of `designs` that have it, and an `example`."""
         return self._noted.kinds
 
     def to_pandas(self) -> pandas.DataFrame:

@@ -19,6 +19,7 @@ from oloid.formats.file_locks import lock
 from oloid.formats.model_inputs import input_files
 from oloid.formats.writing import keep_copy, replacing, require_writable, spreadsheet_text, write_error
 from oloid.studies.trial import STATUSES, Batch, Trial
+from oloid.studies.wording import NoteCounts
 
 _LONGEST_LINE = 10_000_000
 _SAME_MEASURE = 1e-6  # relative; another processor may round differently
@@ -30,6 +31,14 @@ def column_units(trial: Trial) -> dict[str, str]:
     return {name: units.get(name, "") for name in trial.names} | {q.name: q.unit for q in trial.quantities}
 
 
+def notes_heading(trial: Trial) -> str:
+    """A parameter or measure of that name keeps it."""
+    heading, taken = "notes", column_units(trial)
+    while heading in taken:
+        heading += "_"
+    return heading
+
+
 class RowsFile:
     """Until the last row is in, a hidden file beside it tells which model the rows are of."""
 
@@ -39,7 +48,7 @@ class RowsFile:
             raise self._error("the rows are written as CSV", "end the name with .csv")
         require_writable(path, input_files(trial.model))
         self._mark = self.path.with_name(f".{self.path.name}.unfinished")
-        self._header = _header(trial)
+        self._header, self._has_notes = _header(trial, with_notes=True), True
         self._digest = hashlib.sha256(repr(_identity(trial)).encode()).hexdigest().encode()
         self._file: BinaryIO
 
@@ -62,16 +71,19 @@ class RowsFile:
     def begin(self) -> None:
         """Start from nothing. An unfinished study of the same model is set aside: it may have taken hours."""
         self._file.seek(0)
-        if self._marked() == self._digest and self._file.readline() == self._header and self._file.read(1):
+        headers = self._header, _header(self._trial, with_notes=False)
+        if self._marked() == self._digest and self._file.readline() in headers and self._file.read(1):
             backup = keep_copy(self.path)
             message = f"{self.path} held an unfinished study, now in {backup}; --resume continues one"
             warnings.warn(message, OloidWarning, stacklevel=4)
         self._keep(0)
 
-    def resume(self, designs: Iterator[list[float]]) -> Counter[str]:
+    def resume(self, designs: Iterator[list[float]], noted: NoteCounts) -> Counter[str]:
         """Check the saved rows against the designs, which are used up as far as the rows go."""
         self._file.seek(0)
         first, counts = self._file.readline(_LONGEST_LINE), Counter[str]()
+        if first == _header(self._trial, with_notes=False):  # begun before rows had notes
+            self._header, self._has_notes = first, False
         if first != self._header:
             if _letters(first) == _letters(self._header) and not self._header.startswith(first):
                 cause = "cannot resume, since another program has saved this file in its own format"
@@ -86,11 +98,12 @@ class RowsFile:
         for line, text in enumerate(iter(lambda: self._file.readline(_LONGEST_LINE), b""), 2):
             if not text.endswith(b"\n") and len(text) < _LONGEST_LINE:
                 break  # torn by the kill
-            numbers, status = self._parse(text, line)
+            numbers, status, notes = self._parse(text, line)
             if numbers[:width] != next(designs, None):
                 raise self._foreign("this row is not the design that belongs here", line)
             witnesses[status, bool(counts[status])] = line, numbers  # the first and last of each status
             counts[status] += 1
+            noted.add(notes)
             size += len(text)
         for (status, _), (line, numbers) in witnesses.items():
             self._require_same(line, numbers, status)
@@ -99,8 +112,9 @@ class RowsFile:
 
     def append(self, batch: Batch) -> None:
         lines = (
-            ",".join([*map(repr, design), *(repr(v) if v == v else "" for v in values), status]) + "\n"
-            for design, values, status in zip(batch.designs, batch.values, batch.statuses, strict=True)
+            ",".join([*map(repr, design), *(repr(v) if v == v else "" for v in values), status])
+            + (f",{_cell(notes)}\n" if self._has_notes else "\n")
+            for design, values, status, notes in batch.rows()
         )
         with self._writing():
             self._file.write("".join(lines).encode())
@@ -110,7 +124,7 @@ class RowsFile:
         self._mark.unlink(missing_ok=True)
         self._stamp = self._current_stamp()
 
-    def rows(self) -> Iterator[tuple[list[float], str]]:
+    def rows(self) -> Iterator[tuple[list[float], str, str]]:
         """Of the finished file."""
         if self._current_stamp() != self._stamp:
             raise self._error(
@@ -125,11 +139,13 @@ class RowsFile:
             return self.path.stat().st_size, self.path.stat().st_mtime_ns
         return None
 
-    def _parse(self, text: bytes, line: int) -> tuple[list[float], str]:
-        *cells, status = text.decode("ascii", "replace").removesuffix("\n").split(",")
+    def _parse(self, text: bytes, line: int) -> tuple[list[float], str, str]:
+        width = len(self._trial.names) + len(self._trial.quantities)
+        cells = text.decode("utf-8", "replace").removesuffix("\n").split(",", width + 1)
         with suppress(ValueError):
-            if status in STATUSES and len(cells) == len(self._trial.names) + len(self._trial.quantities):
-                return [float(cell or "nan") for cell in cells], status
+            if len(cells) == width + 1 + self._has_notes and cells[width] in STATUSES:
+                notes = cells[-1][1:-1].replace('""', '"') if self._has_notes else ""
+                return [float(cell or "nan") for cell in cells[:width]], cells[width], notes
         raise self._error("this row is damaged", "delete it and the rows after it, then resume", line)
 
     def _require_same(self, line: int, numbers: list[float], status: str) -> None:
@@ -171,10 +187,16 @@ class RowsFile:
         return InputError(cause, fix=fix, where=Location(str(self.path), line))
 
 
-def _header(trial: Trial) -> bytes:
+def _cell(notes: str) -> str:
+    return '"' + notes.replace('"', '""') + '"' if notes else ""
+
+
+def _header(trial: Trial, with_notes: bool) -> bytes:
     names = (f"{' '.join(name.split())} [{unit or 1}]" for name, unit in column_units(trial).items())
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow([*map(spreadsheet_text, names), "status"])
+    csv.writer(text, lineterminator="\n").writerow(
+        [*map(spreadsheet_text, names), "status", *[notes_heading(trial)] * with_notes]
+    )
     return text.getvalue().encode()
 
 
@@ -187,4 +209,4 @@ def _identity(trial: Trial) -> Any:
     """What the rows depend on. The model's title and its checks are not part of that."""
     ignored = ("name", "description", "checks", "tolerances")
     document = {key: value for key, value in trial.model.document.items() if key.lower() not in ignored}
-    return document, [quantity.text for quantity in trial.quantities]
+    return document, [quantity.text for quantity in trial.quantities], *[trial.grid] * bool(trial.grid)

@@ -27,7 +27,9 @@ def times(tmp_path):
 
 
 def stamps(pattern, start=BEFORE_MIDNIGHT):
-    return [(start + timedelta(seconds=row / 2)).strftime(pattern) for row in range(5)]
+    escaped = pattern.encode("unicode_escape").decode()  # strftime on Windows takes only the code page
+    moments = (start + timedelta(seconds=row / 2) for row in range(5))
+    return [moment.strftime(escaped).encode().decode("unicode_escape") for moment in moments]
 
 
 @pytest.mark.parametrize("separator", [";", ",", "\t"])

@@ -109,7 +109,7 @@ class GeometryFit:
         self._set_frames(frames)
 
     def solve(self, limit: float) -> bool:
-        """Whether the postures and change points can all be made exact, with a misfit of about `limit` at most."""
+        """Whether the postures and change points can all be made exact, with a misfit within `limit`."""
         least, idle = np.inf, 0
         for _ in range(_MOST_ITERATIONS):
             posture = Posture(self.system)

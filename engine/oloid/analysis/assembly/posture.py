@@ -188,7 +188,7 @@ class Posture:
         return q, self.is_closed(self.place(q, weights))
 
     def find_rank(self, with_drives: bool, tolerance: float, exactly: bool = False) -> int:
-        """Factorise at the last place. With `exactly`, only rounding counts as zero, whatever gap is allowed."""
+        """Factorise at the last place. With `exactly`, an allowed gap does not count as zero."""
         m, topology = self.m, self.topology
         m.rank_tolerance = max(tolerance, _ROUNDING_PIVOT if exactly else self.system.tables.rank_tolerance)
         while True:

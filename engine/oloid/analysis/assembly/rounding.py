@@ -48,7 +48,10 @@ def _confirm(fit: GeometryFit, gap: float, limit: float) -> bool:
     """Walks and fits take turns, until a new walk finds every posture closed."""
     for seed in range(1, _MOST_WALKS):
         posture = Posture(fit.system)
-        places = [_polished(posture, each) for each in islice(walk(fit.system, fit.postures[0], gap, seed), _POSTURES)]
+        places = [
+            _polished(posture, each)
+            for each in islice(walk(fit.system, fit.postures[0], gap, seed), _POSTURES)
+        ]
         fit.postures += [place.q for place in places]
         if all(place.gap < EXACT for place in places):
             return True
@@ -77,7 +80,7 @@ def _fit_within(typed: System, q: np.ndarray, gap: float, limit: float, as_meant
 
 
 def fit_geometry(typed: System, q: np.ndarray, limit: float) -> GeometryFit | None:
-    """The most mobile linkage whose joints lie within `limit` of these. `q` is a posture that nearly closes."""
+    """The most mobile linkage whose joints lie within `limit` of these. At `q` it nearly closes."""
     own_gap = max(gap_at(Posture(typed), q), EXACT)
     gap, fit = min(_GAPS_PER_MISFIT * limit / typed.size, _WIDEST_GAP), None
     while fit is None and gap >= own_gap:

@@ -74,7 +74,11 @@ def _driven_branches(
             guess = posture.moved(q, random.normal(size=len(ways)) @ ways * length)
             there, closed = posture.close(guess, pins, least_gain=_LEAST_GAIN)
             far, *apart = (np.abs(posture.difference(there, each)).max() for each in (q, *found))
-            if closed and far < _LONGEST_SHARE * length and min(apart, default=length) > _SAME_BRANCH * length:
+            if (
+                closed
+                and far < _LONGEST_SHARE * length
+                and min(apart, default=length) > _SAME_BRANCH * length
+            ):
                 found.append(there)
     return sorted(found, key=lambda each: gap_at(posture, each))[:_MOST_BRANCHES]
 

@@ -1,4 +1,4 @@
-"""Notes on gears, belts, racks and cams, which tie two coordinates and know nothing of where the parts are."""
+"""Notes on gears, belts, racks and cams, which tie two coordinates wherever the parts may be."""
 
 from __future__ import annotations
 

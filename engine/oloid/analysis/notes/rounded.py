@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from oloid.analysis.assembly.rounding import allowance_fix, misfit_text
 from oloid.analysis.motion.motion import Motion
 from oloid.analysis.motion.near_misses import NARROW_MISS, is_weak, near_miss
+from oloid.analysis.motion.start import Start
 from oloid.analysis.notes.note import Note
 from oloid.analysis.wording import position_text
 from oloid.errors import Location
@@ -21,25 +22,41 @@ def may_have_missed(motion: Motion) -> bool:
     return bool(watch and watch.last_crossing == -math.inf and not motion.failure and is_weak(motion, 0.0))
 
 
-def rounding_notes(motion: Motion) -> Iterator[Note]:
-    start = motion.start
-    where = Location(start.model.file or start.model.name)
-    if misfit := start.m.misfit:
-        text = (
-            f"the dimensions do not quite fit, so joints were moved by up to {position_text(misfit, True, 2)} "
-            "to where they do. Loads from forcing the parts together are left out"
-        )
-        yield Note("misfit", text, where=where, details={"misfit": misfit})
-    if motion.failure:
-        return
+def locked_notes(start: Start) -> Iterator[Note]:
     if start.rounding:
         text = (
             f"it is within rounding of a mechanism that moves more freely: {misfit_text(start.rounding)}. "
             "As typed it is locked, and its loads may be enormous"
         )
         fix, details = allowance_fix(start.system, start.rounding), {"misfit": start.rounding}
-        yield Note("rounded", text, fix, where, True, details, bears_on=lambda output: True)
-    elif may_have_missed(motion) and (found := near_miss(motion, NARROW_MISS * start.m.size)):
+        yield Note(
+            "rounded dimensions",
+            text,
+            fix,
+            Location(start.model.file or start.model.name),
+            True,
+            details,
+            bears_on=lambda output: True,
+        )
+
+
+def rounding_notes(motion: Motion) -> Iterator[Note]:
+    start = motion.start
+    where = Location(start.model.file or start.model.name)
+    if misfit := start.m.misfit:
+        text = (
+            f"the dimensions do not quite fit, so joints were moved by up to {position_text(misfit, True, 2)}"
+            " to where they do. Loads from forcing the parts together are left out"
+        )
+        yield Note("misfit", text, where=where, details={"misfit": misfit})
+    if motion.failure:
+        return
+    yield from locked_notes(start)
+    if (
+        not start.rounding
+        and may_have_missed(motion)
+        and (found := near_miss(motion, NARROW_MISS * start.m.size))
+    ):
         time, misfit = found[0], found[1].misfit
         if misfit < start.m.misfit + _LEAST_MISS * start.m.size:
             return

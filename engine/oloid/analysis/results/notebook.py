@@ -50,7 +50,7 @@ class Notebook:
         notes = [carrier_note(motion.start.assembly, coupling) for coupling in wheels_apart(model)]
         notes += [*impulse_notes(motion), *friction_notes(motion), *bearing_note(model)]
         for coupling in model.couplings.values():
-            notes += self._lift_off(coupling) if coupling.type == "cam" and motion.end else ()
+            notes += self._lift_off(coupling) if coupling.can_lift_off and motion.end else ()
         return [*notes, *rounding_notes(motion)]
 
     @cached_property
@@ -65,8 +65,8 @@ class Notebook:
         again = f" and {counted(poles.count - 1, 'more time')}" if poles.count > 1 else ""
         text = (
             f"at t = {times[0]:.5g} s{again} it passes a singular position, where {listed(names)} "
-            f"{'is' if len(names) == 1 else 'are'} unbounded. Such a load has no peak, and a row exactly there "
-            "holds the mean of its two sides"
+            f"{'is' if len(names) == 1 else 'are'} unbounded. Such a load has no peak, and a row "
+            "exactly there holds the mean of its two sides"
         )
         fix = (
             "keep the motion clear of this position, or add a link or drive that carries the load through it"

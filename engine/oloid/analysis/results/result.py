@@ -27,7 +27,6 @@ from oloid.model.expressions.evaluation import evaluate
 from oloid.model.expressions.parsing import names_in, to_text
 from oloid.model.expressions.syntax import Expression, Name
 from oloid.model.mechanism.outputs import Output
-from oloid.model.spelling import did_you_mean
 
 if TYPE_CHECKING:
     import pandas
@@ -218,9 +217,7 @@ class Result:
     def _output(self, name: str) -> Output:
         outputs: Any = self.model.outputs
         if name not in outputs:
-            raise UnknownOutput(
-                f"there is no output {name!r}", fix=did_you_mean(str(name), outputs.like(str(name)))
-            )
+            raise UnknownOutput(f"there is no output {name!r}", fix=outputs.fix_for(str(name)))
         return outputs[name]
 
     def _parsed(self, expression: str | Expression) -> Expression:

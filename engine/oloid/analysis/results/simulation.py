@@ -46,7 +46,12 @@ def simulate(
             f"simulate() needs a model, not {type(model).__name__}", fix="call oloid.load() first"
         )
     settings = model.simulation
-    duration = model.duration if duration is None else _duration(model, duration)
+    if duration is None:
+        duration = model.duration
+    else:
+        duration = _duration(model, duration)
+        if model.parent is None:
+            model._with_advice(duration)
     steps = settings.steps if steps is None else _steps(steps)
     tolerance = settings.tolerance if tolerance is None else _tolerance(tolerance)
     method = method or settings.method

@@ -3,5 +3,5 @@
 Takes: a `Model`.
 Makes: an `Equilibrium`, which is a `Result` of one row, and `Modes`.
 May import: model/, formats/, kernels/, analysis/wording.py, analysis/system/, analysis/assembly/,
-    analysis/motion/, analysis/results/.
+    analysis/motion/, analysis/notes/, analysis/results/.
 """

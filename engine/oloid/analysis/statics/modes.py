@@ -11,6 +11,8 @@ import numpy as np
 
 from oloid.analysis.assembly.assembly import Assembly
 from oloid.analysis.motion.failures import start_failure
+from oloid.analysis.notes.note import NoteWarning
+from oloid.analysis.notes.rounded import locked_notes
 from oloid.analysis.statics.eigenproblem import Mode, find_modes
 from oloid.analysis.statics.settling import Rest, find_rest
 from oloid.analysis.statics.slope import principal_motions
@@ -206,6 +208,8 @@ def modes(model: Model) -> Modes:
             stacklevel=2,
         )
     rest = find_rest(model, with_friction=False)
+    for note in locked_notes(rest.statics.start):
+        warnings.warn(str(note), NoteWarning, stacklevel=2)
     statics = rest.statics
     if rest.ways.size and (status := factor_mass(statics.m, statics.d)) != OK:
         raise start_failure(statics.start, status)

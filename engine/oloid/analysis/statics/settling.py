@@ -107,7 +107,7 @@ class _Creep:
         self.supports.share(self.here.metric)
 
     def _turn_friction(self, moves: np.ndarray, motion: np.ndarray, drag: float) -> None:
-        """After a step. Friction turns where the linkage reverses its joint, and sticks where that creeps back."""
+        """Friction turns where the linkage reverses its joint, and sticks where that creeps back."""
         statics = self.statics
         if not statics.sliding.any():
             return

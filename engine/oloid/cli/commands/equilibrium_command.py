@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from oloid.cli.run_output import print_notes, print_redundancy
 from oloid.cli.shared import JsonOption, ModelArgument, SetOption, json_on_failure, load_model, print_json
 
 if TYPE_CHECKING:
@@ -40,8 +41,8 @@ def command(
         if names:
             print(title)
             _print_values(result, names)
-    if indeterminate := result.diagnosis.indeterminate:
-        print(f"{len(indeterminate)} load components are indeterminate; `oloid check` names them")
+    print_redundancy(result, "`oloid check`")
+    print_notes(result)
 
 
 def _sections(result: Equilibrium) -> Iterator[tuple[str, list[str]]]:

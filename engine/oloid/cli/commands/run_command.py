@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from oloid.cli.run_output import print_measures, print_notes, print_redundancy
 from oloid.cli.shared import ModelArgument, SetOption, load_model, progress_bar, require_output
 from oloid.errors import MotionError
 
@@ -65,11 +66,8 @@ def _print_summary(result: Result, out: Path, video: bool) -> None:
     print(f"  mobility {diagnosis.mobility}, redundant equations {diagnosis.redundant}")
     gap, imbalance = result["residual"].max(), abs(result["energy.error"]).max()
     print(f"  largest gap {gap:.1g} m, energy error {imbalance:.1g} J")
-    if diagnosis.indeterminate:
-        print(f"  {len(diagnosis.indeterminate)} load components are indeterminate; summary.json names them")
-    width = max(map(len, model.measures), default=0)
-    for name, value in result.measures.items():
-        unit = model.measures[name].unit
-        print(f"  {name:<{width}}  {value:.9g} {'' if unit == '1' else unit}".rstrip())
+    print_redundancy(result, "summary.json", "  ")
+    print_measures(result)
+    print_notes(result)
     names = "results.csv, summary.json and animation.mp4" if video else "results.csv and summary.json"
     print(f"Wrote {names} in {out}")

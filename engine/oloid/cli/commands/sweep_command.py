@@ -37,6 +37,7 @@ def command(
     x: Annotated[
         str | None, typer.Option("--x", metavar="OUTPUT", help="What the curves are plotted against.")
     ] = None,
+    grid: options.GridOption = None,
     resume: options.ResumeOption = False,
     workers: options.WorkersOption = None,
     scheduler: options.SchedulerOption = None,
@@ -68,9 +69,18 @@ def command(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
+            grid=grid,
         )
     if json:
-        print_json({"model": loaded.name, "designs": len(rows), "counts": rows.counts, "out": str(out)})
+        print_json(
+            {
+                "model": loaded.name,
+                "designs": len(rows),
+                "counts": rows.counts,
+                "out": str(out),
+                "notes": rows.notes,
+            }
+        )
     else:
         print(rows, flush=True)
     if plot is not None:

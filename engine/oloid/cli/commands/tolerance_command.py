@@ -33,6 +33,7 @@ def command(
     seed: options.SeedOption = 0,
     out: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="A row for each build.")] = None,
     plot: options.PlotOption = None,
+    grid: options.GridOption = None,
     resume: options.ResumeOption = False,
     workers: options.WorkersOption = None,
     scheduler: options.SchedulerOption = None,
@@ -57,6 +58,7 @@ def command(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
+            grid=grid,
         )
     if json:
         print_json(study.as_dict())

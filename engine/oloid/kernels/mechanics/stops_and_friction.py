@@ -1,7 +1,8 @@
 """Coulomb friction and rigid stops on joint coordinates.
 
 Friction's mode is the sign of the sliding velocity, or 0 while it sticks. A stop's is +1 or −1 while the
-coordinate rests on its upper or lower limit, or 0. Both are *restraints*. Those that stick or rest are *held*.
+coordinate rests on its upper or lower limit, or 0. Both are *restraints*. Those that stick or rest
+are *held*.
 """
 
 from __future__ import annotations

@@ -128,6 +128,7 @@ class Coupling:
     where: Location = NOWHERE
     type: str = "law"
     leader: Coordinate | None = None  # where the model names one
+    can_lift_off: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -262,7 +263,7 @@ class Simulation:
     steps: int = 360
     tolerance: float = 1e-10
     method: Literal["auto", "explicit", "implicit"] = "auto"
-    allowed_gap: float | None = None  # what redundant joints may miss by, for rounded CAD data
+    allowed_gap: float | None = None  # how far joints may be moved to make loops of rounded dimensions fit
 
 
 @dataclass(frozen=True, slots=True)

@@ -165,6 +165,7 @@ COUPLINGS: dict[str, Fields] = {
     | {
         "table": Field("table", "The follower's position against the leader's."),
         "periodic": Field("flag", "Repeat the law every turn, or the table beyond its ends."),
+        "groove": Field("flag", "The cam can pull its follower too, so that it never lifts off."),
     },
     "law": _PAIR | _LAW | _RATIO,
 }
@@ -224,7 +225,7 @@ SIMULATION: Fields = {
     "steps": Field("value", "Equal output intervals; no effect on accuracy."),
     "tolerance": Field("value", "Of the integration."),
     "method": Field(("auto", "explicit", "implicit"), "Of the integration."),
-    "allowed_gap": Field("value", "What redundant joints may miss by, for rounded CAD data."),
+    "allowed_gap": Field("value", "How far joints may be moved to make loops of rounded dimensions fit."),
 }
 CHECK: Fields = {
     "output": Field("value", "What is simulated: an output, a measure or an expression."),

@@ -32,6 +32,7 @@ _FEWEST_CONTOURED = 10
 _STATUS_COLORS = dict(zip(STATUSES, (GOOD, "#e58f86", "#aab1ba", "#b9a3d9", "#e3c877"), strict=True))
 _SHADES = ListedColormap(colormaps["viridis"](np.linspace(0, 0.9, 256)))  # the last yellow is lost on white
 _MOST_MEASURES, _MOST_POINTS, _MOST_BARS = 12, 5000, 12
+_PANEL_POINTS = 300  # about a panel's width
 _LEAST_MAP_SIDE = 4  # a narrower grid reads better as lines
 
 
@@ -163,14 +164,25 @@ def _leave_out_outliers(axes: Axes, values: np.ndarray) -> None:
 
 
 def _mark_statuses(axes: Axes, x: np.ndarray, statuses: np.ndarray, with_ok: bool = False) -> None:
-    """Along the bottom edge, or in rows of their own where there is no measure."""
-    for level, status in enumerate(STATUSES):
+    """As lines up the whole panel, which cannot be read as values; in rows where there is no measure."""
+    transform = axes.get_xaxis_transform()
+    for level, (status, color) in enumerate(_STATUS_COLORS.items()):
         own = x[statuses == status]
-        if len(own) and (with_ok or status != "ok"):
-            height = np.full(len(own), 0.85 - 0.17 * level if with_ok else 0.025 * level)
+        if len(own) and with_ok:
             style: dict[str, Any] = {"marker": "x" if len(x) < 300 else "|", "markersize": 5, "mew": 1.4}
-            transform = axes.get_xaxis_transform()
-            axes.plot(own, height, linestyle="", color=_STATUS_COLORS[status], transform=transform, **style)
+            axes.plot(
+                own,
+                np.full(len(own), 0.85 - 0.17 * level),
+                linestyle="",
+                color=color,
+                transform=transform,
+                **style,
+            )
+        elif len(own) and status != "ok":
+            width = min(max(_PANEL_POINTS / 3 / len(np.unique(x)), 0.3), 6)
+            axes.vlines(
+                np.unique(own), 0, 1, color, transform=transform, linewidth=width, alpha=0.55, zorder=0.5
+            )
 
 
 def _lines(axes: Axes, sweep: Sweep, measure: str, family: str, along: str) -> None:

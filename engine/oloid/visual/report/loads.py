@@ -119,9 +119,9 @@ def _summaries(
     sizes = [Call("abs", (quantities[index],)) for index in greatest]
     peaks = _measures(result, [Call(name, (size,)) for size in sizes for name in ("max", "argmax")])
     for index, peak, time in zip(greatest, peaks[::2], peaks[1::2], strict=True):
-        found[index] = Summary(peak, time, 0.0, units[index])
+        found[index] = Summary(peak, time, 0.0 * peak, units[index])
     if len(set(units)) == 1:
-        noise = max(noise, _NOISE * max((found[index].peak for index in finite), default=0.0))
+        noise = max(noise, _NOISE * np.nanmax([0.0, *(found[index].peak for index in finite)]))
     loaded = [index for index in greatest if found[index].peak > noise]
     for index, rms in zip(
         loaded, _measures(result, [Call("rms", (quantities[i],)) for i in loaded]), strict=True

@@ -79,6 +79,7 @@ def _resampled(result: Result, stop: MotionError | None) -> Result:
 def _sections(result: Result, comparisons: Sequence[Comparison]) -> dict[str, Markup]:
     model = result.model
     parts = {
+        "Notes": sections.notes(result),
         "Measures": sections.measures(result) if model.measures else None,
         "Checks": sections.checks(result, comparisons) if model.checks else None,
         "Plots": tag("div", id="charts", class_="charts"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from oloid.formats.model_inputs import outside_files
@@ -11,6 +11,7 @@ from oloid.visual.report import loads
 from oloid.visual.report.markup import Content, Markup, badge, joined, note, quantity, table, tag
 
 if TYPE_CHECKING:
+    from oloid.analysis.notes.note import Note
     from oloid.analysis.results.result import Result
     from oloid.model.model import Model
     from oloid.validation.comparison import Comparison
@@ -46,6 +47,9 @@ def badges(result: Result, comparisons: Sequence[Comparison]) -> Markup:
         shown.append(badge(f"{failed} of {_count(len(judged), 'check')} failed", "bad"))
     elif judged:
         shown.append(badge(f"{_count(len(judged), 'check')} passed", "good"))
+    if result.notes:
+        doubtful = any(each.warning for each in result.notes)
+        shown.append(badge(_count(len(result.notes), "note"), "bad" if doubtful else "plain"))
     facts = (
         f"Mobility {diagnosis.mobility}",
         f"{_count(len(model.bodies) - 1, 'body', 'bodies')}, {_count(len(model.joints), 'joint')}",
@@ -69,8 +73,39 @@ def alert(result: Result, reason: str) -> Markup:
     )
 
 
+def notes(result: Result) -> Markup:
+    def item(own: Note) -> Markup:
+        fix = tag("small", f"Fix: {own.fix}.") if own.fix else ""
+        impulses = [
+            (quantity(each["time"], "s"), quantity(each["impulse"], own.details["unit"], 4))
+            for each in own.details.get("impulses", ())
+        ]
+        listing = table(("Time", "Impulse"), impulses, (0, 1), f"impulses-{result.notes.index(own)}")
+        more = tag("details", tag("summary", "The impulses"), listing) if impulses else ""
+        text = f" {own.text[:1].upper()}{own.text[1:]}."
+        return tag("li", tag("b", f"{own.kind.capitalize()}."), text, fix, more, class_="doubt" * own.warning)
+
+    return tag("ol", *map(item, result.notes), class_="notes") if result.notes else Markup("")
+
+
+def _marks(result: Result, applies: Callable[[Note], bool]) -> Markup:
+    """The numbers of the notes, as links."""
+    return joined(
+        tag("a", f"[{number}]", href="#notes", class_="mark", title=own.kind)
+        for number, own in enumerate(result.notes, 1)
+        if applies(own)
+    )
+
+
 def measures(result: Result) -> Markup:
-    rows = [(name, value, result.model.measures[name].unit) for name, value in result.measures.items()]
+    rows = [
+        (
+            joined([name, _marks(result, lambda own: name in own.measures)]),
+            value,
+            result.model.measures[name].unit,
+        )  # noqa: B023
+        for name, value in result.measures.items()
+    ]
     caveat = "" if result.status == "ok" else note("Taken over the part of the run that was completed.")
     if result.status == "jammed" and any(math.isnan(value) for _, value, _ in rows):
         caveat = joined([caveat, note("A load has no peak or mean at a jam: see the plots, and Loads.")])
@@ -129,8 +164,16 @@ def _plot_link(name: str, output: str) -> Markup:
     return tag("button", name, type="button", class_="link", data_plot=output, title="Plot this")
 
 
-def _peak_cells(summary: loads.Summary) -> tuple[Content, ...]:
-    peak = joined(["" if summary.located else "≈ ", quantity(summary.peak, summary.unit)])
+def _peak_cells(result: Result, name: str, summary: loads.Summary) -> tuple[Content, ...]:
+    """`name` is the output's, where it is one."""
+    output = result.model.outputs.get(name)
+    unbounded = any(name in own.details.get("outputs", ()) for own in result.notes)
+    marks = _marks(
+        result, lambda own: name in own.details.get("outputs", ()) or bool(output and own.bears_on(output))
+    )
+    if unbounded:
+        return joined(["unbounded", marks]), quantity(None), quantity(None)
+    peak = joined(["" if summary.located else "≈ ", quantity(summary.peak, summary.unit), marks])
     return peak, quantity(summary.time, "s", 4), quantity(summary.rms, summary.unit)
 
 
@@ -142,11 +185,14 @@ def load_tables(result: Result) -> Markup:
     )
     parts: list[Content] = []
     if motors:
-        parts += [tag("h3", "Drives, motors and forces along joints"), _motor_table(motors)]
+        parts += [tag("h3", "Drives, motors and forces along joints"), _motor_table(result, motors)]
     if joints:
         parts += [tag("h3", "Joints"), *_joint_table(result, joints)]
     if elements:
-        rows = ((row.name, row.quantity, *_peak_cells(row.load)) for row in elements)
+        rows = (
+            (row.name, row.quantity, *_peak_cells(result, f"{row.name}.{row.quantity}", row.load))
+            for row in elements
+        )
         header = ("Name", "Load", "Peak", "At", "RMS")
         parts += [tag("h3", "Couplings and force elements"), table(header, rows, (2, 3, 4), "element-table")]
     rows_of_all = (*motors, *joints, *elements)
@@ -159,13 +205,13 @@ def load_tables(result: Result) -> Markup:
     return joined(parts)
 
 
-def _motor_table(motors: list[loads.MotorLoads]) -> Markup:
+def _motor_table(result: Result, motors: list[loads.MotorLoads]) -> Markup:
     header = ("Name", "Joint", "Peak effort", "At", "RMS effort", "Peak speed", "Peak power", "Mean power")
     rows = (
         (
             _plot_link(motor.name, f"{motor.name}.effort"),
             str(motor.coordinate),
-            *_peak_cells(motor.effort),
+            *_peak_cells(result, f"{motor.name}.effort", motor.effort),
             quantity(motor.speed.peak, motor.speed.unit),
             quantity(motor.power.peak, "W"),
             quantity(motor.mean_power, "W"),
@@ -177,7 +223,7 @@ def _motor_table(motors: list[loads.MotorLoads]) -> Markup:
 
 def _joint_table(result: Result, joints: list[loads.JointLoads]) -> Iterator[Markup]:
     unknown: dict[str, list[str]] = {}
-    for output in result.diagnosis.indeterminate:
+    for output in () if result.diagnosis.planar_normal else result.diagnosis.indeterminate:
         owner, _, component = output.rpartition(".")
         unknown.setdefault(owner, []).append(component)
     header = ["Joint", "Type", "Peak force", "At", "RMS force", "Peak torque", "At", "RMS torque"]
@@ -185,15 +231,25 @@ def _joint_table(result: Result, joints: list[loads.JointLoads]) -> Iterator[Mar
     for name, force, torque in joints:
         joint = result.model.joints[name]
         kind = joined([joint.type, tag("small", " – ".join(joint.bodies))])
-        cells = [_plot_link(name, f"{name}.force"), kind, *_peak_cells(force), *_peak_cells(torque)]
+        cells = [
+            _plot_link(name, f"{name}.force"),
+            kind,
+            *_peak_cells(result, f"{name}.force", force),
+            *_peak_cells(result, f"{name}.torque", torque),
+        ]
         rows.append([*cells, " ".join(unknown.get(name, ()))] if unknown else cells)
     yield table([*header, "Indeterminate"] if unknown else header, rows, range(2, 8), "joint-table")
-    if unknown:
+    if result.diagnosis.planar_normal:
+        yield note(
+            "As in any planar linkage, the loads out of its plane depend on the fit of the joints. "
+            "Those in the plane are exact."
+        )
+    elif unknown:
         yield note(
             "Rigid bodies do not settle how redundant joints share the indeterminate components. "
             "The table holds the smallest reactions that balance the load."
         )
-    if not any(row.force.peak or row.torque.peak for row in joints):
+    if not any(row.force.peak or row.torque.peak for row in joints) and not result.model.couplings:
         yield note("No joint carries a load: give the bodies mass, or apply a force.")
 
 

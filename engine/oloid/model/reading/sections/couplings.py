@@ -43,9 +43,9 @@ def read_coupling(name: str, data: Any, place: Place, reading: Reading) -> Pendi
         law = apply(Lookup, table, position)
     if "offset" in entry:
         law = apply(_shifted, law, entry.number("offset", unit))
-    return apply(
-        Coupling, name, follower, law, place.where, entry.type, None if leader == follower else leader
-    )
+    can_lift_off = entry.type == "cam" and not entry.flag("groove")
+    named_leader = None if leader == follower else leader
+    return apply(Coupling, name, follower, law, place.where, entry.type, named_leader, can_lift_off)
 
 
 def _coordinates(entry: Entry, reading: Reading) -> list[tuple[Coordinate, str]]:
