@@ -158,7 +158,7 @@ def test_a_planet_gear_between_joints_of_different_bodies_is_given_its_law(run):
     printed, summary = run("planet")
     assert "are on different bodies" in printed
     law = re.search(r"law: (\S+\(.*\))\}", note_of(summary, "different carriers")["fix"])[1]
-    mended = load("planet").with_changes(couplings={"sun_mesh": {"type": "law", "teeth": None, "law": law}})
+    mended = load("planet").with_changes(couplings={"sun_mesh": {"type": "law", "follower": "P", "law": law}})
     assert oloid.simulate(mended).measures["carrier"] == pytest.approx(10 * 20 / (20 + 80), rel=1e-10)
 
 
@@ -201,12 +201,12 @@ def test_the_inertia_of_a_thin_rod_to_four_digits_is_accepted():
 
 @pytest.mark.parametrize("command", ["sweep", "tolerance"])
 def test_all_positions_of_two_drives_find_the_jam(command, tmp_path):
-    varied = {"sweep": ["crank_length=151mm:151.5mm:2"], "tolerance": ["crank_length=0.01mm", "--samples", 2]}
+    varied = {"sweep": ["crank_length=151mm:151.5mm:2"], "tolerance": ["crank_length=1mm", "--samples", 8]}
     options = [
         "tumbling-machine",
         "--set",
         "spacing=241.465mm",
-        "crank_length=155mm",
+        "crank_length=151mm",
         "--vary",
         *varied[command],
     ]
@@ -216,12 +216,12 @@ def test_all_positions_of_two_drives_find_the_jam(command, tmp_path):
             command, *options, "--measure", "rocker_swing", "--out", tmp_path / "rows.csv", *more
         ).out
         rows = (tmp_path / "rows.csv").read_text(encoding="utf-8").splitlines()[1:]
-        return [row.split(",")[2] for row in rows], printed
+        return {float(row.split(",")[0]): row.split(",")[2] for row in rows}, printed
 
     found, printed = statuses()
-    assert found == ["ok", "ok"] and "--grid" in printed
+    assert set(found.values()) == {"ok"} and "--grid" in printed
     found, printed = statuses("--grid", 36)
-    assert found == (["ok", "jammed"] if command == "sweep" else ["jammed"] * 2)  # the limit is 151.23 mm
+    assert found == {length: "ok" if length < 0.15123 else "jammed" for length in found}
     assert "its own run passes" in printed
 
 

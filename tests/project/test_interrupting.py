@@ -5,6 +5,10 @@ import sys
 
 import pytest
 
+import oloid
+from oloid.analysis.motion import motion
+from specimens.rigs import DOWN, chain
+
 OLOID = (sys.executable, "-m", "oloid")
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -34,3 +38,17 @@ def test_a_closed_pipe_is_quiet(command):
     done = subprocess.run([*OLOID, command], stdout=writer, stderr=subprocess.PIPE, text=True, env=buffered)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, "")
+
+
+def test_ctrl_c_is_heard_within_one_implicit_step(monkeypatch):
+    """The step is abandoned, which no clock is needed to see: the run has not completed any."""
+    passes, prepare = [], motion._Pass.__init__
+    monkeypatch.setattr(motion._Pass, "__init__", lambda self, run: passes.append(self) or prepare(self, run))
+
+    def interrupted_wait(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("concurrent.futures.wait", interrupted_wait)
+    with pytest.raises(KeyboardInterrupt):
+        oloid.simulate(chain(400, gravity=DOWN), 1.0, method="implicit")
+    assert passes[0].s.steps == 0 and passes[0].s.evaluations < 800  # which its Jacobian alone would take

@@ -31,6 +31,8 @@ def test_case_gives_the_recorded_answers(name, release):
     assert list(between_folders(RECORDED / name, release / "today" / name)) == []
 
 
+@pytest.mark.filterwarnings("ignore:.*would lift off")
+@pytest.mark.filterwarnings("ignore:.*loads no bearing")
 @pytest.mark.parametrize("name", ["four-bar", "gearbox", "flap"])
 def test_stored_results_are_read_back_whole(name):
     (model,) = (path for path in MODELS if path.endswith(f"/{name}.yaml"))

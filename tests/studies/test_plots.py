@@ -9,11 +9,15 @@ from support import run_cli
 
 def test_one_parameter_gives_a_line_with_failures_marked(crank, stroke):
     figure = oloid.sweep(crank, {"b": ("250 mm", "50 mm", 3)}).plot()
-    line, jammed = figure.axes[0].lines
+    (line,), (jammed,) = figure.axes[0].lines, figure.axes[0].collections
     assert line.get_ydata() == pytest.approx(
         [np.nan, 1e3 * stroke(b=0.15), 1e3 * stroke(b=0.25)], nan_ok=True
     )
-    assert list(jammed.get_xdata()) == [50] and figure.axes[0].get_ylabel() == "stroke [mm]"
+    assert jammed.get_segments()[0].tolist() == [
+        [50, 0],
+        [50, 1],
+    ]  # up the whole panel, so that it is no value
+    assert figure.axes[0].get_ylabel() == "stroke [mm]"
 
 
 def test_a_map_has_each_design_in_its_cell(crank, stroke):

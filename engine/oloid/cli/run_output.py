@@ -13,9 +13,7 @@ if TYPE_CHECKING:
 def print_redundancy(result: Result, where_named: str, indent: str = "") -> None:
     diagnosis = result.diagnosis
     if diagnosis.planar_normal:
-        print(
-            f"{indent}as in any planar linkage, only loads out of its plane depend on the fit of the joints"
-        )
+        print(f"{indent}as in any planar linkage, only loads out of its plane are indeterminate")
     elif diagnosis.indeterminate:
         print(
             f"{indent}{len(diagnosis.indeterminate)} load components are indeterminate; {where_named} names them"

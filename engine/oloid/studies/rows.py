@@ -60,7 +60,7 @@ class Rows:
         return self._designs.count
 
     def __iter__(self) -> Iterator[str]:
-        return iter([*self.units, "status", self._notes_column])
+        return iter([*self.units, "status", *[self._notes_column] * bool(self.notes)])
 
     def __getitem__(self, name: str) -> np.ndarray:
         if name not in ("status", self._notes_column) and name not in self.units:
@@ -81,7 +81,7 @@ class Rows:
         """`attrs["units"]` holds the columns' units."""
         import pandas
 
-        table = pandas.DataFrame(self._columns)
+        table = pandas.DataFrame({name: self._columns[name] for name in self})
         table.attrs["units"] = dict(self.units)
         return table
 

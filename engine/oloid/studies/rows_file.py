@@ -48,7 +48,7 @@ class RowsFile:
             raise self._error("the rows are written as CSV", "end the name with .csv")
         require_writable(path, input_files(trial.model))
         self._mark = self.path.with_name(f".{self.path.name}.unfinished")
-        self._header, self._has_notes = _header(trial, with_notes=True), True
+        self._header, self._has_notes = _header(trial, with_notes=False), False
         self._digest = hashlib.sha256(repr(_identity(trial)).encode()).hexdigest().encode()
         self._file: BinaryIO
 
@@ -71,7 +71,7 @@ class RowsFile:
     def begin(self) -> None:
         """Start from nothing. An unfinished study of the same model is set aside: it may have taken hours."""
         self._file.seek(0)
-        headers = self._header, _header(self._trial, with_notes=False)
+        headers = self._header, _header(self._trial, with_notes=True)
         if self._marked() == self._digest and self._file.readline() in headers and self._file.read(1):
             backup = keep_copy(self.path)
             message = f"{self.path} held an unfinished study, now in {backup}; --resume continues one"
@@ -82,8 +82,8 @@ class RowsFile:
         """Check the saved rows against the designs, which are used up as far as the rows go."""
         self._file.seek(0)
         first, counts = self._file.readline(_LONGEST_LINE), Counter[str]()
-        if first == _header(self._trial, with_notes=False):  # begun before rows had notes
-            self._header, self._has_notes = first, False
+        if first == _header(self._trial, with_notes=True):
+            self._header, self._has_notes = first, True
         if first != self._header:
             if _letters(first) == _letters(self._header) and not self._header.startswith(first):
                 cause = "cannot resume, since another program has saved this file in its own format"
@@ -111,6 +111,8 @@ class RowsFile:
         return counts
 
     def append(self, batch: Batch) -> None:
+        if not self._has_notes and any(batch.notes):
+            self._add_notes_column()
         lines = (
             ",".join([*map(repr, design), *(repr(v) if v == v else "" for v in values), status])
             + (f",{_cell(notes)}\n" if self._has_notes else "\n")
@@ -119,6 +121,18 @@ class RowsFile:
         with self._writing():
             self._file.write("".join(lines).encode())
             self._file.flush()
+
+    def _add_notes_column(self) -> None:
+        """Only a study that has notes gets it, so that any other file still ends with the status."""
+        self._header, self._has_notes = _header(self._trial, with_notes=True), True
+        self._file.seek(0)
+        self._file.readline()
+        with replacing(self.path) as draft:
+            with draft.open("wb") as widened:
+                widened.write(self._header)
+                widened.writelines(line[:-1] + b",\n" for line in self._file)
+            self._file.close()  # Windows replaces no open file
+        self.__enter__()
 
     def finish(self) -> None:
         self._mark.unlink(missing_ok=True)

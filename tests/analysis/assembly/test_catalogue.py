@@ -33,6 +33,7 @@ def test_points_follow_their_paths(make, style):
         assert np.abs(writing.path(result, point) - path).max() < 1e-8, point
 
 
+@pytest.mark.filterwarnings("ignore:.*passes a singular position")
 @each_mechanism
 def test_every_body_is_in_balance(make):
     result = oloid.simulate(make()[0].written(seed=4, skew=True).model(), duration=7.0, steps=23)

@@ -48,6 +48,7 @@ def test_a_planar_loop_in_space_names_what_is_indeterminate():
     assert diagnosis.redundant_joints == list("OABC")
 
 
+@pytest.mark.filterwarnings("ignore:.*within rounding")
 @pytest.mark.parametrize(("offset", "mobility"), [(0, 1), (1e-3, 0), (1e-6, 0)])
 def test_a_door_on_misaligned_hinges_does_not_move(offset, mobility):
     points = {"low": [0, 0, 0], "high": [offset, 0, 1.5]}
@@ -75,6 +76,7 @@ def test_a_weld_comes_upright(degrees, in_a_loop):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*passes a singular position")
 @pytest.mark.parametrize("steps", [3, 36, 1080])
 def test_a_parallelogram_stays_parallel(steps):
     document = four_bar(0.4, 0.1, 0.4, 0.1, start=math.radians(30), mass=1.0)
@@ -108,6 +110,7 @@ def test_a_crossed_parallelogram_stays_crossed():
     assert_allclose(result["C.velocity"], speed, rtol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:.*within rounding")
 @pytest.mark.parametrize("excess", [1e-3, 1e-6, 1e-9])
 def test_a_near_miss_is_not_taken_for_a_change_point(excess):
     """With the rocker a little long this is a crank-rocker, which must stay on its own side."""

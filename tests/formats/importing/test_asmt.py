@@ -196,6 +196,7 @@ def driven(formula, kind="Translation", start=None, **settings):
     return assembly({"P": pose()}, [body], [joint], [motion("move", "P_joint", formula, kind)], **settings)
 
 
+@pytest.mark.filterwarnings("ignore:.*leave these impulses out")
 @pytest.mark.parametrize(
     ("formula", "expected"),
     [

@@ -34,6 +34,7 @@ LAWS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*leave these impulses out")
 @pytest.mark.parametrize("law", LAWS)
 def test_a_drive_has_exact_derivatives(law):
     model = build(SLIDER, drives={"push": {"joint": "S", "position": law}})

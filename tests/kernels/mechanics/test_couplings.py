@@ -96,6 +96,7 @@ def test_driven_cam_lifts_its_follower(cam, within):
     assert_close(result["motor.effort"], lift * 0.3 * np.sin(angle), within)
 
 
+@pytest.mark.filterwarnings("ignore:.*would lift off")
 @METHODS
 @CAMS
 def test_coasting_cam_takes_the_time_that_its_energy_gives(cam, within, method):
@@ -110,6 +111,7 @@ def test_coasting_cam_takes_the_time_that_its_energy_gives(cam, within, method):
     assert_close(result["A.position"], [0, -2 * np.pi, -4 * np.pi])
 
 
+@pytest.mark.filterwarnings("ignore:.*leave these impulses out")
 def test_corner_of_a_cam_is_an_impact_that_the_balance_counts():
     """The follower is picked up at once: (J + m·s²)·ω′ = J·ω, with s the slope."""
     table = {"points": [[0, 0], [1, 0], [5, 2]], "interpolation": "linear"}

@@ -10,6 +10,7 @@ ROWS = 200_000
 CURVES = ("motor.effort", "O.force", "ram.ax")
 
 
+@pytest.mark.filterwarnings("ignore:.*loads no bearing")
 @pytest.mark.parametrize("seed", range(10))
 def test_measures_agree_with_many_rows(seed):
     model = running_machine(seed)

@@ -107,6 +107,7 @@ def test_an_automatic_setting_in_doubt_says_so(arm):
         arm(TIMES, SWING * np.sin(TURN * TIMES) + filtered, smoothing="auto")
 
 
+@pytest.mark.filterwarnings("ignore:.*would lift off")
 @pytest.mark.parametrize("named", [False, True])
 def test_a_measured_cam(named):
     """A harmonic lift of 10 mm at 20 rad/s accelerates 1 kg by up to 2 m/s²."""

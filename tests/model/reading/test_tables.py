@@ -233,6 +233,7 @@ def test_the_keys_fit_the_schema_and_survive_saving(driven, content, tmp_path):
     assert_turns_steadily(model, math.radians(450))
 
 
+@pytest.mark.filterwarnings("ignore:.*leave these impulses out")
 def test_the_origin_may_be_a_parameter(load):
     drive = "drives: {motor: {joint: O, table: {file: log.csv, origin: start}}}"
     model = load(LATE, "parameters: {start: 52.34 s}\n" + drive)

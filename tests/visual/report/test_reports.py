@@ -93,7 +93,7 @@ def test_a_jam_is_reported_up_to_there(tmp_path):
     assert outcome.status == 1
     assert "The mechanism jammed." in page and "The checks were not run" in page
     assert math.radians(67.5) < data_of(page)["times"][-1] <= math.radians(67.9758)
-    assert "fz" in rows_of(page, "joint-table")["A"][-1]  # indeterminate, as in any planar loop
+    assert "As in any planar linkage" in page and "Indeterminate</th>" not in page
 
 
 def test_a_large_model_keeps_within_the_limits(tmp_path, monkeypatch):

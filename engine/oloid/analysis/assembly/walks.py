@@ -1,4 +1,4 @@
-"""Walks through the postures of a linkage whose loops need only nearly close. Gaps are in sizes or radians."""
+"""Walks through the postures of a linkage whose loops need only nearly close."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from oloid.analysis.assembly.posture import DOUBTFUL_PIVOT, Posture
 from oloid.analysis.system.system import System
 from oloid.kernels.data.tables import BALL_X
 
+# Lengths and gaps are in sizes or radians.
 STRIDES = 0.15, 0.35  # between the postures of a walk
 SIZES_PER_GAP = 10.0  # a smaller singular value may belong to a motion
 _LARGEST_NULL = 0.08  # but none that is larger than this

@@ -36,6 +36,7 @@ _HASTY = 1e-9  # of the duration, since the step's start
 _MOST_HASTY_EVENTS = 200  # more in a row than bounces that die away would need
 _LEAST_JUMP = 1e-8  # in sizes or radians: less is what a table's or a formula's pieces miss each other by
 _LEAST_SPEED_JUMP = 1e-6  # of the greatest speed: the same, for their slopes
+_EVENT_TIME = 1e-12  # of the time: an event may be this late, and a smooth law has gained speed by then
 _CLOSED = 1e-9  # in sizes: a state that is open by more cannot tell a jump from its own error
 
 
@@ -76,7 +77,8 @@ def _log_speed_jumps(m: Tables, d: Workspace, scan: EventScan) -> None:
     solve_transposed(d, d.impulses, d.multipliers)
     for index in range(m.law_count):
         row, speed = m.laws[index].row, scan.law_speeds[index]
-        if _is_notable(m, d, m.columns[m.rows[row].start], speed):
+        untimely = _EVENT_TIME * d.time * abs(d.law_curvatures[index])
+        if abs(speed) > untimely and _is_notable(m, d, m.columns[m.rows[row].start], speed):
             log_instant(scan.log, index, d.time, speed, 0.0 - d.multipliers[row])
 
 

@@ -131,7 +131,7 @@ def add_point(
     for number in range(survey.goal_count):
         goal = survey.goals[number]
         height = goal.sign * r.values[goal.program]
-        if not height <= goal.best or abs(height) > goal.size:
+        if not height < goal.best - _EQUAL_PEAKS * abs(height) or abs(height) > goal.size:
             offer(survey, number, height, time)
     return point
 
@@ -194,7 +194,7 @@ def shape_of(r: Request, survey: Survey, place: int, program: int, sign: float) 
     for i in range(nearest, nearest + 4):
         error *= abs(middle - times[points[i]])
     rise, swell = abs(high - low), -bend * width * width  # four times the bulge over the chord
-    excess = (swell - rise) ** 2 / (4.0 * swell) if swell > rise else 0.0
+    excess = (0.5 * (swell - rise)) ** 2 / swell if swell > rise else 0.0
     noises = program + r.code.count
     noise = max(value_at(r, survey, noises, points[place]), value_at(r, survey, noises, points[place + 1]))
     return Shape(max(low, high), excess, rise + abs(swell), error, noise)

@@ -98,14 +98,10 @@ def _marks(result: Result, applies: Callable[[Note], bool]) -> Markup:
 
 
 def measures(result: Result) -> Markup:
-    rows = [
-        (
-            joined([name, _marks(result, lambda own: name in own.measures)]),
-            value,
-            result.model.measures[name].unit,
-        )  # noqa: B023
-        for name, value in result.measures.items()
-    ]
+    def label(name: str) -> Markup:
+        return joined([name, _marks(result, lambda own: name in own.measures)])
+
+    rows = [(label(name), value, result.model.measures[name].unit) for name, value in result.measures.items()]
     caveat = "" if result.status == "ok" else note("Taken over the part of the run that was completed.")
     if result.status == "jammed" and any(math.isnan(value) for _, value, _ in rows):
         caveat = joined([caveat, note("A load has no peak or mean at a jam: see the plots, and Loads.")])
