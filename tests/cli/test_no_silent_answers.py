@@ -168,7 +168,7 @@ def test_a_cam_says_that_it_loads_no_bearing_and_where_its_follower_lifts_off(ru
     printed, summary = run("cam-bearing", "--set", "n=3000rpm")
     angle = math.acos(-112.5 / (0.8 * 0.0125 * (100 * math.pi) ** 2 - 62.5))
     assert note_of(summary, "lift-off")["position"] == pytest.approx(angle, abs=1e-6)
-    assert f"{math.degrees(angle):.3f}" in printed
+    assert float(re.search(r"'O' at ([\d.]+)°", printed)[1]) == pytest.approx(math.degrees(angle), abs=1e-4)
     grooved = load("cam-bearing", n="3000 rpm").with_changes(
         couplings={"lift": {"groove": True}}, measures=None
     )

@@ -11,13 +11,10 @@ if TYPE_CHECKING:
 
 
 def print_redundancy(result: Result, where_named: str, indent: str = "") -> None:
-    diagnosis = result.diagnosis
-    if diagnosis.planar_normal:
+    if result.diagnosis.planar_normal:
         print(f"{indent}as in any planar linkage, only loads out of its plane are indeterminate")
-    elif diagnosis.indeterminate:
-        print(
-            f"{indent}{len(diagnosis.indeterminate)} load components are indeterminate; {where_named} names them"
-        )
+    elif count := len(result.diagnosis.indeterminate):
+        print(f"{indent}{count} load components are indeterminate; {where_named} names them")
 
 
 def print_measures(result: Result) -> None:

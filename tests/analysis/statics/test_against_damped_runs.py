@@ -15,12 +15,12 @@ def assert_rests_where_a_run_ends(model, duration):
         assert rest[f"{joint}.position"][0] == pytest.approx(run[f"{joint}.position"][-1], abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", [*range(24), 162])
 def test_a_crank_among_obstacles(seed):
     assert_rests_where_a_run_ends(pressed_machine(seed), 1e5)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [*range(10), 24, 38, 68])
 def test_an_arm_with_detents_in_each_joint(seed):
     random, forces = np.random.default_rng(seed), {}
     count = 2 + seed % 2

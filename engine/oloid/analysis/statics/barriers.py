@@ -19,7 +19,8 @@ _SHORTEST_SEARCHED = 1e-4  # for a barrier that no switch marks
 
 _ROUNDING = 1e-13
 _LEAST_POINTS, _MOST_POINTS = 2, 200
-_POINTS_IN_A_PIECE = 5  # between two switches, where a force may rise and fall again
+_POINTS_IN_A_PIECE = 5  # where there are switches, between two of which a force may rise and fall again
+_SHORT_OF_BALANCE = 0.9  # of Newton's step, which is meant to end where the force vanishes
 _WIDEST_SPREAD = 1.5  # of a bump's monitor: see kernels/expressions/bump_monitors.py
 _DEEP_SAG = 0.3  # of a margin's least value: one that sags so far under its chord may dip through zero
 
@@ -39,9 +40,12 @@ class Lookout:
         share = 1.0
         if self._watched.any() or self._statics.m.monitor_count:
             share = self._search(self._switch_margins, 1.0, _LEAST_POINTS)
-        # Newton's step is meant to end where the force vanishes.
-        if follow_force and share * self._length > _SHORTEST_SEARCHED and (share < 1.0 or not is_newton):
-            share = self._search(self._push, share, _LEAST_POINTS if share == 1.0 else _POINTS_IN_A_PIECE)
+        if follow_force and share * self._length > _SHORTEST_SEARCHED:
+            end = min(share, _SHORT_OF_BALANCE) if is_newton else share
+            clear = self._search(
+                self._push, end, _POINTS_IN_A_PIECE if self._watched.any() else _LEAST_POINTS
+            )
+            share = clear if clear < end else share
         self._statics.go_back()
         return share
 

@@ -1,8 +1,8 @@
 """The forces near one posture, and the creep's step from there.
 
 Each step solves (K + μ·M)·δ = Q: an implicit step of the motion M·ż = Q through a very thick fluid, which
-becomes Newton's method as μ falls to zero. It leaves the centre of mass of a neutral degree of freedom where
-it was.
+becomes Newton's method as μ falls to zero. M is the matrix of the dampers if every motion has some, and else
+of the masses. It then leaves the centre of mass of a neutral degree of freedom where it was.
 """
 
 from __future__ import annotations
@@ -46,7 +46,10 @@ class Slope:
     """The forces near one posture, in their principal motions, with the `held` restraints locked."""
 
     def __init__(self, statics: Statics, supports: Supports) -> None:
-        self.q, self.free, self.metric = statics.q, statics.free, statics.metric()
+        self.q, self.free, dampers = statics.q, statics.free, statics.own_drag()
+        self.metric = self._drag = statics.metric() if dampers is None else dampers
+        if dampers is None:
+            self._drag = self.metric + _JOINT_DRAG * np.diag(_joint_inertias(statics, self.metric))
         self.scaled_motions = statics.motions / statics.scales
         self.forces = supports.share(self.metric)
         self.stiffness = statics.rough_stiffness()
@@ -60,8 +63,9 @@ class Slope:
 
     def hold(self, held: np.ndarray) -> None:
         self.held, self.ways = held, unhindered(self._rows[held])
-        drag = self.metric + _JOINT_DRAG * np.diag(_joint_inertias(self._statics, self.metric))
-        values, shapes = principal_motions(*(self.ways.T @ a @ self.ways for a in (self.stiffness, drag)))
+        values, shapes = principal_motions(
+            *(self.ways.T @ a @ self.ways for a in (self.stiffness, self._drag))
+        )
         shapes = self.ways @ shapes
         sizes, noise = np.abs(shapes), self._statics.force_noise(self.stiffness, shapes)
         self.balanced = bool((np.abs(self.forces @ shapes) <= noise).all())

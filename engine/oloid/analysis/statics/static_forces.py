@@ -7,6 +7,7 @@ therefore energies.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +29,8 @@ Bounded = tuple[np.ndarray, np.ndarray]  # a matrix, and a bound on the error of
 _Forces = Callable[[np.ndarray, float], np.ndarray]
 
 _ROUGH_STEP = 1e-6
+_ROUGH_SPEED = 1e-3
+_LEAST_DRAG = 1e-6  # of the greatest, and of the load over a second
 _STEPS = 1e-2 * 0.25 ** np.arange(9)
 _ROUNDING = 2e-15
 _LEAST_MASS = 1e-13  # of a coordinate's own, that is left when the earlier ones give way
@@ -168,10 +171,23 @@ class Statics:
         slopes, errors = self._refined(self._forces_beside, ways, self.force_noise(rough, ways))
         return slopes, errors + _ROUNDING * np.abs(ways.T) @ np.abs(rough) @ np.abs(ways)
 
-    def damping(self, ways: np.ndarray) -> Bounded:
+    @cached_property
+    def _has_dampers(self) -> bool:
         rates = ("damping", "torsional_damping", "viscous")
-        given = (np.any(getattr(each, rate, 0)) for each in self.model.forces.values() for rate in rates)
-        if self.conservative and not any(given):
+        return any(np.any(getattr(each, rate, 0)) for each in self.model.forces.values() for rate in rates)
+
+    def own_drag(self) -> np.ndarray | None:
+        """The dampers' matrix, if they resist each of several motions. They then decide the way down."""
+        if len(self.free) < 2 or not self._has_dampers:
+            return None
+        matrix = np.array([_slope(self._forces_at_speed, motion, _ROUGH_SPEED) for motion in self.motions])
+        self.go_back()
+        matrix = np.nan_to_num(0.5 * (matrix + matrix.T))
+        sizes = np.linalg.eigvalsh(matrix)
+        return matrix if sizes[0] > max(_LEAST_DRAG * sizes[-1], _LEAST_DRAG * self.load.max()) else None
+
+    def damping(self, ways: np.ndarray) -> Bounded:
+        if self.conservative and not self._has_dampers:
             nothing = np.zeros((ways.shape[1],) * 2)
             return nothing, nothing
         slopes, errors = self._refined(self._forces_at_speed, ways, _ROUNDING * self.load @ np.abs(ways))
