@@ -179,6 +179,13 @@ def test_a_cam_says_that_it_loads_no_bearing_and_where_its_follower_lifts_off(ru
     assert "loads no bearing" in page and "would lift off" in page and "give the bodies mass" not in page
 
 
+@pytest.mark.filterwarnings("ignore:.*within rounding")
+def test_each_design_of_a_locked_linkage_says_that_it_is_locked(tmp_path):
+    model = load("bennett-six-decimals").with_changes(parameters={"g": 9.81}, gravity=[0, "-g", 0])
+    oloid.sweep(model, {"g": [9.0, 10.0]}, out=tmp_path / "rows.csv", workers=1)
+    assert (tmp_path / "rows.csv").read_text(encoding="utf-8").count("within rounding") == 2
+
+
 def test_a_sweep_has_each_designs_notes(tmp_path):
     out = tmp_path / "cam.csv"
     printed = run_cli("sweep", path_of("cam-bearing"), "--vary", "n=300rpm:3000rpm:2", "--out", out).out

@@ -17,7 +17,6 @@ from oloid.analysis.results.result import Result
 from oloid.analysis.results.simulation import simulate
 from oloid.errors import AssemblyError, InputError, MotionError, OloidWarning
 from oloid.model.model import Model
-from oloid.studies.phasings import Phasings
 from oloid.studies.quantities import Quantity, measuring
 from oloid.studies.ranges import whole_number
 from oloid.studies.wording import notes_line
@@ -51,7 +50,11 @@ class Trial:
         with_notes: bool = False,
     ) -> None:
         self.grid = None if grid is None else whole_number(grid, "the grid")
-        self._phasings, self._with_notes = self.grid and Phasings(self.grid), with_notes
+        self._phasings, self._with_notes = None, with_notes
+        if self.grid:
+            from oloid.studies.phasings import Phasings  # it costs each worker most of a second
+
+            self._phasings = Phasings(self.grid)
         self.names, self.quantities = list(names), list(quantities)
         self.model, self._keys = measuring(model, quantities)
         self.nominal = [model.parameters[name] for name in names]

@@ -124,11 +124,13 @@ class GeometryFit:
             idle, least = 0 if error < 0.5 * least else idle + 1, min(least, error)
             if error < CLOSED or (idle and error < _USABLE):
                 return self.misfit <= limit
-            if idle > _PATIENCE or self.misfit > _OVERSHOOT * limit:
+            if idle > _PATIENCE:
                 break
             # Postures that are closed already must not resist a change point's being mended.
             sizes[:count], sizes[count:] = max(sizes[:count].max(), CLOSED), error
             self._improve(posture, equations, sizes**_DAMPING_POWER)
+            if self.misfit > _OVERSHOOT * limit:
+                break
         return False
 
     def _improve(

@@ -29,6 +29,7 @@ _WEAK = 0.2  # a larger singular value is far from vanishing
 _WEAKER = 0.7  # than elsewhere
 _MOST_RANKS_TRIED = 4  # at one change point
 _MOST_CHANGE_POINTS = 8
+_SAME_MISS = 1e-3  # of its size
 _STRAY = 5.0  # times the gaps of the best postures: a posture that is more open lies off the true motion
 _MARGIN = 3.0  # times the misfit: a longer run may meet a change point that adds to it
 
@@ -88,7 +89,7 @@ def fit_geometry(typed: System, q: np.ndarray, limit: float) -> GeometryFit | No
         gap /= _NARROWER
     if fit is None:
         return None
-    return through_change_point(fit.system, q, fit.postures[0], _ordinary_rank(fit), limit) or fit
+    return through_change_point(fit.system, q, fit.postures[0], _ordinary_rank(fit), limit, []) or fit
 
 
 def _ordinary_rank(fit: GeometryFit) -> int:
@@ -134,9 +135,12 @@ def _change_points_along(fit: GeometryFit, gap: float) -> list[ChangePoint]:
 
 
 def through_change_point(
-    system: System, ordinary: np.ndarray, q: np.ndarray, rank: int, limit: float
+    system: System, ordinary: np.ndarray, q: np.ndarray, rank: int, limit: float, tried: list[float]
 ) -> GeometryFit | None:
-    """A fit that makes exact a change point that is narrowly missed near `q`, if there is one."""
+    """A fit that makes exact a change point that is narrowly missed near `q`, if there is one.
+
+    `tried` gathers the misses that have been found, so that one that comes again is not fitted again.
+    """
     posture = Posture(system)
     sizes, fit = _singular_values(posture, q)[:rank], system.fit
     if not (sizes < _WEAK).any():
@@ -146,8 +150,9 @@ def through_change_point(
         [_singular_values(posture, each) for each in (fit.postures if fit else [ordinary])], axis=0
     )
     found = _change_point_near(posture, q, sizes, usual[:rank], _GAPS_PER_MISFIT * limit / system.size)
-    if found is None or found[1] < EXACT / 10:
+    if found is None or found[1] < EXACT / 10 or np.isclose(found[1], tried, _SAME_MISS, 0.0).any():
         return None
+    tried.append(found[1])
     trial = fit.copy() if fit else GeometryFit(system)
     trial.postures = trial.postures or [ordinary]
     trial.change_points.append(found[0])

@@ -50,10 +50,11 @@ def near_miss(motion: Motion, limit: float) -> tuple[float, GeometryFit] | None:
     start, weak = motion.start, _weak_level(motion, limit)
     if not (is_weak(motion, limit) and can_fit(start.system)):
         return None
+    tried: list[float] = []
     for _, time in zip(range(_MOST_TRIED), _weakest_times(motion, weak), strict=False):
         q = motion.sample(np.array([time])).states[0, : start.m.position_count]
         rank = start.m.link_count - 1 - start.mobility.mobility
-        if fit := through_change_point(start.system, start.mobility.ordinary, q, rank, limit):
+        if fit := through_change_point(start.system, start.mobility.ordinary, q, rank, limit, tried):
             return time, fit
     return None
 

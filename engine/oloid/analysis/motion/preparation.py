@@ -21,7 +21,7 @@ _NEAR_SINGULAR = 1e-2  # of the usual conditioning: such a design needs the care
 
 def start_of(model: Model, like: Assembly | None = None, quickly: bool = True) -> Start:
     if like is not None and like.model is not model:
-        return (_near_nominal(model, like) if quickly else None) or start_from(assemble(model, like=like))
+        return (_near_nominal(model, like) if quickly else None) or _far_from_nominal(model, like)
     if like is not None and like is not model.cache.get("assembly"):
         return start_from(assemble(model, like=like))
     if "start" not in model.cache:
@@ -65,6 +65,14 @@ def _set_state(start: Start, assembly: Assembly) -> None:
     start.d.branching = HOLD
 
 
+def _far_from_nominal(model: Model, like: Assembly) -> Start:
+    start, nominal = start_from(assemble(model, like=like)), mobility_of(like)
+    own = start.mobility
+    if own.mobility == nominal.mobility > 0 and not (own.dof_count or nominal.misfit or like._system.fit):
+        start.rounding = None  # it moves as the nominal design does, which rounding has not locked
+    return start
+
+
 def _near_nominal(model: Model, like: Assembly) -> Start | None:
     """The quick way for a fully driven design: one compiled call from the nominal design's posture."""
     if (
@@ -81,6 +89,7 @@ def _near_nominal(model: Model, like: Assembly) -> Start | None:
         mobility.dof_count
         or mobility.surplus_drives
         or mobility.singular_start
+        or mobility.misfit
         or system.programs.forces.restraints
     ):
         return None

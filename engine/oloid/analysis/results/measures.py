@@ -125,12 +125,12 @@ class Reducer:
             value = self._measure(expression.name)
             return None if value is None else Number(value)
         template, reductions, names = _plan(expression)
+        if not reductions and self._measures.keys().isdisjoint(names):
+            return expression
         numbers: Any = {name: self._measure(name) for name in names if name in self._measures}
         for name, node in reductions.items():
             numbers[name] = self._reduction(node)
-        if None in numbers.values():
-            return None
-        return _filled(template, numbers) if numbers else expression
+        return None if None in numbers.values() else _filled(template, numbers)
 
     def _reduce(self, wanted: list[Call]) -> None:
         extremes: list[Call] = []

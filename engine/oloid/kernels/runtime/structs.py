@@ -17,6 +17,8 @@ import numpy as np
 
 Item = TypeVar("Item")
 
+_FEW_SLOTS = 20  # up to which a loop is quicker than NumPy
+
 if TYPE_CHECKING:
     from typing_extensions import TypeAliasType
 
@@ -56,11 +58,14 @@ def pack(item: Any, rows: Sequence[Any]) -> np.ndarray:
     return np.array(rows, dtype.base).reshape(len(rows), *dtype.shape)
 
 
-def address_of(array: Any) -> int:
-    try:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # several times quicker than `array.ctypes`
-    except (TypeError, ValueError):  # read-only or empty
-        return array.ctypes.data if array.size else 0
+def address_of(array: np.ndarray) -> int:
+    """NumPy's C API puts it right after the object's header. `array.ctypes` is several times slower."""
+    return ctypes.c_size_t.from_address(id(array) + object.__basicsize__).value if array.size else 0
+
+
+@cache
+def _as_array(slots: tuple[int, ...]) -> np.ndarray:
+    return np.array(slots)
 
 
 class _Field:
@@ -173,8 +178,11 @@ class Struct:
         twin = object.__new__(type(self))
         twin._adopt(self._memory.copy(), self._spans, self._held.copy())
         twin._own_slots, slots, shift = self._own_slots, twin._integers, twin.address - self.address
-        for slot in self._own_slots:
-            slots[slot] += shift
+        if len(self._own_slots) > _FEW_SLOTS:
+            np.frombuffer(twin._memory, np.int64)[_as_array(self._own_slots)] += shift
+        else:
+            for slot in self._own_slots:
+                slots[slot] += shift
         return twin
 
     def _adopt(self, memory: bytearray, spans: dict[str, tuple[int, int]], held: dict[str, Any]) -> None:
