@@ -125,13 +125,12 @@ class RowsFile:
     def _add_notes_column(self) -> None:
         """Only a study that has notes gets it, so that any other file still ends with the status."""
         self._header, self._has_notes = _header(self._trial, with_notes=True), True
-        self._file.seek(0)
-        self._file.readline()
-        with replacing(self.path) as draft:
-            with draft.open("wb") as widened:
-                widened.write(self._header)
-                widened.writelines(line[:-1] + b",\n" for line in self._file)
+        with self._writing():
             self._file.close()  # Windows replaces no open file
+        with replacing(self.path) as draft, self.path.open("rb") as old, draft.open("wb") as widened:
+            old.readline()
+            widened.write(self._header)
+            widened.writelines(line[:-1] + b",\n" for line in old)
         self.__enter__()
 
     def finish(self) -> None:

@@ -47,7 +47,7 @@ def parallelogram(law):
     return driven((0.4, 0.1, 0.4, 0.1), law, lambda angle: 0.4 + 0.1 * np.exp(1j * angle))
 
 
-@pytest.mark.filterwarnings("ignore:.*passes a singular position")
+@pytest.mark.filterwarnings("ignore:.*passes a singular position", "ignore:.*'motor' jumps 2 times")
 @pytest.mark.parametrize(("law", "duration"), LAWS)
 def test_parallelogram_stays_parallel(law, duration):
     result = oloid.simulate(parallelogram(law), duration=float(duration), steps=200)
@@ -59,7 +59,7 @@ def test_parallelogram_stays_parallel(law, duration):
     assert result["residual"].max() < 1e-10
 
 
-@pytest.mark.filterwarnings("ignore:.*passes a singular position")
+@pytest.mark.filterwarnings("ignore:.*passes a singular position", "ignore:.*'motor' jumps 2 times")
 @pytest.mark.parametrize(("law", "duration"), LAWS)
 def test_kite_keeps_its_curved_branch(law, duration):
     def joint_at(angle):
