@@ -64,11 +64,29 @@ def _closed_near(screws, angle, guess):
     return fit.x if np.abs(fit.fun).max() < 1e-12 else None
 
 
+def _free_ways(screws, angle, place):
+    """Orthonormal rows: the directions in which the loop stays closed to first order."""
+    nudges = 1e-6 * np.eye(6)
+    slopes = [
+        (_gap(screws, [angle, *place + each]) - _gap(screws, [angle, *place - each])) / 2e-6
+        for each in nudges
+    ]
+    ways, sizes, _ = np.linalg.svd(slopes)
+    return ways.T[sizes < 1e-5]
+
+
+def _without_drift(screws, angle, place):
+    """The search leaves a freedom that the drive does not fix at any value."""
+    ways = _free_ways(screws, angle, place)
+    back = _closed_near(screws, angle, place - ways.T @ ways @ place)
+    return place if back is None or np.abs(back).max() > np.abs(place).max() else back
+
+
 def _nearest(screws, angle):
     random = np.random.default_rng(0)
     guesses = (random.normal(size=6) * angle ** (1, 0.5)[number % 2] for number in range(6))
     found = [x for guess in guesses if (x := _closed_near(screws, angle, guess)) is not None]
-    return min(found, key=lambda x: np.abs(x).max(), default=None)
+    return _without_drift(screws, angle, min(found, key=lambda x: np.abs(x).max())) if found else None
 
 
 def verdict(document):
@@ -79,12 +97,7 @@ def verdict(document):
         return "cannot move"
     if np.abs(far).max() < 6 * np.abs(near).max():  # as the root of the angle, so at an infinite speed
         return "dead centre"
-    nudges = 1e-6 * np.eye(6)
-    slopes = [
-        (_gap(screws, [1e-3, *far + each]) - _gap(screws, [1e-3, *far - each])) / 2e-6 for each in nudges
-    ]
-    ways, sizes, _ = np.linalg.svd(slopes)
-    for way in ways.T[sizes < 1e-5]:
+    for way in _free_ways(screws, 1e-3, far):
         moved = _closed_near(screws, 1e-3, far + 0.02 * way)
         if moved is None or np.abs(moved - far).max() < 0.002:
             return "taut"  # it gives way to first order only, so that it cannot carry a load that way
