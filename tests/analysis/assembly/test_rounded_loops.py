@@ -47,3 +47,32 @@ def test_a_rounded_loop_is_recognised_and_runs_with_the_line_that_is_given(famil
     for joint in typed.joints:
         error = np.abs(result[f"{joint}.position"] - exact[f"{joint}.position"]).max()
         assert error < (50 if driven else 400) * 10.0**-decimals
+
+
+@pytest.mark.filterwarnings("ignore:.*within rounding")
+@pytest.mark.parametrize(("crank", "error"), [(0.02, 1e-4), (0.01, 1e-5)])
+def test_a_small_parallelogram_in_a_large_machine_stays_parallel(crank, error):
+    way, base = np.array([np.cos(1), np.sin(1), 0]), np.array([2.5 * crank, 0, 0])
+    hinges = {
+        "O": ("ground", "crank", 0 * base),
+        "A": ("crank", "link", crank * way),
+        "B": ("link", "rocker", base + (crank + error) * way),
+        "C": ("ground", "rocker", base),
+        "D": ("link", "arm", np.array([1, 0.1 * crank, 0])),
+    }
+    model = oloid.Model.from_dict(
+        {
+            "bodies": {
+                name: {"mass": 1, "inertia": [1e-3] * 3} for name in ("crank", "link", "rocker", "arm")
+            },
+            "joints": {
+                name: {"type": "revolute", "axis": "z", "bodies": bodies, "at": at.tolist()}
+                for name, (*bodies, at) in hinges.items()
+            },
+            "drives": {"motor": {"joint": "O", "speed": 6}, "wrist": {"joint": "D", "speed": 0}},
+            "simulation": {"duration": 1},
+        }
+    )
+    assert [note.kind for note in oloid.simulate(model).notes] == ["near miss"]
+    fitted = oloid.simulate(model.with_changes(simulation={"allowed_gap": 5 * error}))
+    assert fitted["C.position"] == pytest.approx(6 * fitted.time, abs=10 * error / crank)

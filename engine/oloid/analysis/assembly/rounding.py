@@ -160,7 +160,13 @@ def through_change_point(
         return None
     moved = np.abs(trial.system.tables.link_frames - system.tables.link_frames).max()
     gap = min(_STRAY * _GAPS_PER_MISFIT * found[1], _WIDEST_GAP)
-    return trial if moved > CLOSED * min(system.size, 1.0) and _confirm(trial, gap, limit) else None
+    if moved <= CLOSED * min(system.size, 1.0):
+        return None
+    # In a loop that is small beside the longest link, the walk can stray through the wider gap.
+    for width in (gap, gap / _NARROWER, gap / _NARROWER**2):
+        if _confirm(checked := trial.copy(), width, limit):
+            return checked
+    return None
 
 
 def may_be_rounded(system: System, q: np.ndarray) -> bool:
